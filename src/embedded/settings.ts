@@ -7,3 +7,7 @@ export interface Settings {
   /** Any setting's value or its default. */
   get(key: string): string | undefined;
 }
+
+export function sameName(a: string, b: string, settings: Settings): boolean {
+  return a === b || (!settings.caseSensitive && a.toLowerCase() === b.toLowerCase());
+}

@@ -18,6 +18,8 @@ export interface Scan {
   select(positions: readonly number[], workspace: Workspace): Promise<string>;
   /** After a statement that read it has failed: true if `select` will now take a more careful way, so that it is worth a retry. */
   recover?(error: unknown): boolean;
+  /** Frees a memory table once the catalog no longer holds it. */
+  release?(): void;
   /** Whether `select` takes `INPUT_FILE`. */
   readonly hasFiles?: boolean;
 }

@@ -1,4 +1,5 @@
 import { SparkError } from "../../plan/errors.js";
+import type { Notice } from "../../plan/streaming.js";
 import type { DataType } from "../../plan/types.js";
 import type { BoundLambda } from "../ir/relation.js";
 import type { Order, Typed } from "../ir/typed.js";
@@ -42,6 +43,8 @@ export interface FunctionCall {
   lambdaArity(index: number): number;
   /** Resolves the lambda at `index`, which must declare as many parameters as there are `types`. May be repeated. */
   lambda(index: number, types: readonly { readonly type: DataType; readonly nullable: boolean }[]): Promise<BoundLambda>;
+  /** Warns the user. A script may call it later, while rows are processed. */
+  notify(notice: Notice): void;
   /** Resolves another function on resolved arguments, for one that Spark defines through others. */
   invoke(name: string, ...args: Typed[]): Promise<Typed>;
 }

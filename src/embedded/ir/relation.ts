@@ -147,14 +147,8 @@ export interface SampleRelation extends Unary {
   readonly kind: "sample";
   readonly lower: number;
   readonly upper: number;
+  readonly withReplacement: boolean;
   readonly seed: bigint;
-}
-
-/** `WITH RECURSIVE`. `step` reads the last round's rows through a `sql` leaf that names `table`. */
-export interface RecursiveRelation extends Node {
-  readonly kind: "recursive";
-  readonly table: string;
-  readonly inputs: readonly [anchor: Relation, step: Relation];
 }
 
 export interface StatefulMapRelation extends Unary {
@@ -183,7 +177,6 @@ export type Relation =
   | DeduplicateRelation
   | WatermarkRelation
   | SampleRelation
-  | RecursiveRelation
   | StatefulMapRelation;
 
 /** A lambda whose parameters have been given types. */

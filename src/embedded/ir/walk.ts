@@ -1,5 +1,5 @@
 import type { StructType } from "../../plan/types.js";
-import { columnOf } from "./build.js";
+import { columnOf, newField } from "./build.js";
 import type { Computed, Field, ProjectRelation, Relation } from "./relation.js";
 import type { Typed } from "./typed.js";
 
@@ -61,9 +61,14 @@ export function isVolatile(value: Typed): boolean {
 export function columnIdsOf(value: Typed, into = new Set<number>()): Set<number> {
   for (const node of nodesOf(value)) {
     if (node.kind === "column") into.add(node.id);
-    if (node.kind !== "subquery") continue;
-    for (const relation of relationsOf(node.relation)) for (const inner of expressionsOf(relation)) columnIdsOf(inner, into);
+    if (node.kind === "subquery") columnIdsIn(node.relation, into);
   }
+  return into;
+}
+
+/** Ids of the columns that any operator of a plan reads. */
+export function columnIdsIn(plan: Relation, into = new Set<number>()): Set<number> {
+  for (const value of relationsOf(plan).flatMap(expressionsOf)) columnIdsOf(value, into);
   return into;
 }
 
@@ -76,7 +81,6 @@ export function inputsOf(relation: Relation): readonly Relation[] {
 /** The same operator over other inputs, which must offer the columns that it reads. */
 export function withInputs(relation: Relation, inputs: readonly Relation[]): Relation {
   if ("input" in relation) return { ...relation, input: inputs[0] };
-  if (relation.kind === "recursive") return { ...relation, inputs: [inputs[0], inputs[1]] };
   if (relation.kind === "setOperation") return { ...relation, inputs };
   return relation.kind === "join" ? { ...relation, left: inputs[0], right: inputs[1] } : relation;
 }
@@ -127,6 +131,22 @@ export function project(input: Relation, columns: readonly Computed[]): ProjectR
 export function passThrough(field: Field): Computed {
   return { field, value: columnOf(field) };
 }
+
+/** `input` with more columns. */
+export function extend(input: Relation, columns: readonly Computed[]): Relation {
+  return columns.length === 0 ? input : project(input, [...input.output.map(passThrough), ...columns]);
+}
+
+/** A fresh column that holds `value`. */
+export function computed(value: Typed, name: string = value.name): Computed {
+  return { field: { ...newField(name, value.type, value.nullable), eventTime: value.eventTime }, value };
+}
+
+export function filter(input: Relation, condition: Typed): Relation {
+  return { kind: "filter", input, condition, output: input.output };
+}
+
+export const ONE_ROW: Relation = { kind: "values", rows: [[]], output: [] };
 
 export function schemaOf(fields: readonly Field[]): StructType {
   return { kind: "struct", fields: fields.map(({ name, type, nullable }) => ({ name, type, nullable })) };

@@ -1,0 +1,105 @@
+import type { Expression } from "../../plan/expression.js";
+import type { Plan, SqlText } from "../../plan/plan.js";
+import type { Catalog, TemporaryViews } from "../catalog/catalog.js";
+import type { StreamDefinition } from "../connectors/connector.js";
+import type { Workspace } from "../engine/workspace.js";
+import type { Relation } from "../ir/relation.js";
+import type { ColumnRef, Typed } from "../ir/typed.js";
+import type { Settings } from "../settings.js";
+
+/** Something that a name in an expression can mean. */
+export interface Named {
+  readonly name: string;
+  /** The relation that it belongs to, such as `["t"]`. */
+  readonly qualifier?: readonly string[];
+  readonly value: Typed;
+}
+
+export interface Column extends Named {
+  readonly value: ColumnRef;
+}
+
+/** An analyzed plan. Its relation may output more than the user can name; pruning removes that later. */
+export interface Table {
+  readonly relation: Relation;
+  /** What `*` gives. */
+  readonly columns: readonly Column[];
+  /** Reached only by name: the sides' own keys of a `USING` join. */
+  readonly hidden?: readonly Column[];
+  /** Columns that projections have dropped, newest first. Spark lets a sort or a DataFrame's filter use them. */
+  readonly dropped?: readonly (readonly Column[])[];
+  readonly inputFile?: ColumnRef;
+}
+
+/** What the whole of one analysis shares. */
+export interface Analysis {
+  readonly workspace: Workspace;
+  readonly catalog: Catalog;
+  /** Each plan's tables, one for each place where it occurs, so that `df.col()` can find its column. */
+  readonly tablesOf: Map<Plan, Table[]>;
+  readonly joinInputs: Set<Table>;
+  readonly streams: Map<Plan, StreamDefinition>;
+  readonly namesRead: Set<string>;
+  operatorCount: number;
+}
+
+/** Where in the statement a plan stands. */
+export interface Context {
+  readonly analysis: Analysis;
+  readonly settings: Settings;
+  readonly views: TemporaryViews;
+  /** The views that are being expanded, outermost first. */
+  readonly expanding: readonly object[];
+  readonly commonTables: ReadonlyMap<string, () => Promise<Table>>;
+  readonly parameters?: SqlText["args"];
+  /** Whether the plan came from SQL text, where integers in `GROUP BY` and `ORDER BY` are positions. */
+  readonly inSql: boolean;
+  /** For a subquery: the scope around it, and the names taken from there. */
+  readonly outer?: { readonly scope: Scope; readonly used: Typed[] };
+  /** The two entry points, handed down so that modules need not import each other in a circle. */
+  analyze(plan: Plan, context: Context): Promise<Table>;
+  resolve(expression: Expression, scope: Scope): Promise<Typed>;
+}
+
+/** The input of the operator whose expressions are being resolved. `window()` adds rows and columns to it. */
+export interface Stage {
+  relation: Relation;
+  timeWindow?: TimeWindow;
+}
+
+export interface TimeWindow {
+  readonly kind: "window" | "session_window";
+  /** Tells a repeat of the same call from another window. */
+  readonly callKey: string;
+  readonly value: Typed;
+  /** The one column that determines `value`. */
+  readonly groupBy: ColumnRef;
+}
+
+/** What names mean inside an expression. */
+export interface Scope {
+  readonly context: Context;
+  readonly input: Table;
+  readonly stage: Stage;
+  /** Searched in order; the first level with a match wins. */
+  readonly levels: readonly (readonly Named[])[];
+  /** The levels for an aggregate function's arguments, where they differ. */
+  readonly aggregateLevels?: readonly (readonly Named[])[];
+  readonly lambdaDepth: number;
+}
+
+export function scopeOver(input: Table, context: Context, withDropped = false): Scope {
+  const levels = [input.columns, input.hidden ?? [], ...(withDropped ? (input.dropped ?? []) : [])];
+  return { context, input, stage: { relation: input.relation }, levels, lambdaDepth: 0 };
+}
+
+export function resolve(expression: Expression, scope: Scope): Promise<Typed> {
+  return scope.context.resolve(expression, scope);
+}
+
+/** Like `Promise.all` over `map`, but one at a time: a workspace runs one statement, and order decides which error is seen. */
+export async function inTurn<T, R>(items: readonly T[], work: (item: T, index: number) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  for (const [index, item] of items.entries()) results.push(await work(item, index));
+  return results;
+}

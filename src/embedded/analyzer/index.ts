@@ -1,0 +1,154 @@
+/** Resolves a plan's names and types as Spark 4 does. */
+import { SparkError, unsupported } from "../../plan/errors.js";
+import type { Plan, SqlText } from "../../plan/plan.js";
+import { parseStatement } from "../../sql/index.js";
+import type { Catalog, View } from "../catalog/catalog.js";
+import type { Scan } from "../connectors/connector.js";
+import { localScan } from "../connectors/local.js";
+import type { Workspace } from "../engine/workspace.js";
+import type { Relation } from "../ir/relation.js";
+import { ONE_ROW } from "../ir/walk.js";
+import { analyzeDrop, analyzeRename, analyzeWithColumns } from "./columns.js";
+import { resolveValues } from "./common.js";
+import { analyzeWith } from "./common-tables.js";
+import { type Context, scopeOver, type Table } from "./context.js";
+import { resolveExpression } from "./expression.js";
+import { analyzeJoin } from "./join.js";
+import { analyzeRange, analyzeRead, analyzeTableFunction, analyzeValues } from "./leaves.js";
+import { analyzeNamedTable, expandView } from "./named-tables.js";
+import { analyzeGroupedPivot, analyzeSqlPivot, analyzeUnpivot } from "./pivot.js";
+import { analyzeFilter, analyzeLateralView, analyzeLimit, analyzeSample, analyzeSort } from "./rows.js";
+import { analyzeSelect } from "./select.js";
+import { analyzeSetOperation } from "./set-operation.js";
+import { analyzeDeduplicate, analyzeStatefulMap, analyzeWatermark } from "./stateful.js";
+import { qualified, relationOf, renamedTo, scanTable, tableOf } from "./tables.js";
+
+/** Views and CTEs are expanded at each use, so a short statement can mean a huge plan. */
+export const MOST_OPERATORS = 10_000;
+
+export interface Analyzed {
+  /** Its output is the user's columns, with their names. */
+  readonly relation: Relation;
+  /** Lower-case names of the views and tables that it reads. */
+  readonly namesRead: readonly string[];
+}
+
+function analyzeSql(plan: SqlText, context: Context): Promise<Table> | Table {
+  const result = context.analysis.catalog.commandResults.get(plan);
+  if (result) return scanTable(result);
+  const statement = parseStatement(plan.text, context.settings);
+  if (statement.kind === "query") return analyzePlan(statement.plan, { ...context, inSql: true, parameters: plan.args, commonTables: new Map() });
+  throw new SparkError("COMMAND_NOT_EXECUTED", "This SQL command failed or never ran, so it has no rows.");
+}
+
+async function analyzeParse(plan: Plan & { kind: "parse" }, input: Table, { analysis }: Context): Promise<Table> {
+  const { parseLines } = await import("../connectors/files/parse-lines.js");
+  return scanTable(await parseLines(relationOf(input.relation, input.columns), plan.format, plan.schema, plan.options, analysis.workspace));
+}
+
+async function analyzeUnary(plan: Exclude<Extract<Plan, { input: Plan }>, { kind: "with" | "sort" }>, context: Context): Promise<Table> {
+  const input = await analyzePlan(plan.input, context);
+  switch (plan.kind) {
+    case "project":
+      return analyzeSelect(plan, input, context);
+    case "aggregate":
+      return plan.pivot ? analyzeGroupedPivot({ ...plan, pivot: plan.pivot }, input, context) : analyzeSelect(plan, input, context);
+    case "filter":
+      return analyzeFilter(plan, input, context);
+    case "limit":
+    case "offset":
+    case "tail":
+      return analyzeLimit(plan, input, context);
+    case "sample":
+      return analyzeSample(plan, input);
+    case "deduplicate":
+      return analyzeDeduplicate(plan, input, context);
+    case "watermark":
+      return analyzeWatermark(plan, input, context);
+    case "mapGroupsWithState":
+      return analyzeStatefulMap(plan, input, context);
+    case "alias":
+      return qualified(plan.columns?.length ? renamedTo(input, plan.columns) : input, [plan.name]);
+    case "lateralView":
+      return analyzeLateralView(plan, input, context);
+    case "pivot":
+      return analyzeSqlPivot(plan, input, context);
+    case "unpivot":
+      return analyzeUnpivot(plan, input, context);
+    case "withColumns":
+      return analyzeWithColumns(plan, input, context);
+    case "renameColumns":
+      return analyzeRename(plan, input, context);
+    case "dropColumns":
+      return analyzeDrop(plan, input, context);
+    case "toColumns":
+      return renamedTo(input, plan.names);
+    case "parse":
+      return analyzeParse(plan, input, context);
+    case "repartition":
+    case "coalesce":
+    case "hint":
+      if (plan.kind === "repartition") await resolveValues(plan.expressions.map((key) => (key.kind === "sortOrder" ? key.child : key)), scopeOver(input, context, true));
+      return { ...input };
+  }
+}
+
+function analyzeNode(plan: Plan, context: Context): Promise<Table> | Table {
+  switch (plan.kind) {
+    case "sql":
+      return analyzeSql(plan, context);
+    case "table":
+      return analyzeNamedTable(plan, context);
+    case "read":
+      return analyzeRead(plan, context);
+    case "local":
+      return scanTable(localScan(plan.schema, plan.rows));
+    case "backendRelation":
+      return scanTable(plan.handle as Scan);
+    case "range":
+      return analyzeRange(plan);
+    case "values":
+      return analyzeValues(plan, context);
+    case "oneRow":
+      return tableOf(ONE_ROW);
+    case "tableFunction":
+      return analyzeTableFunction(plan, context);
+    case "join":
+      return analyzeJoin(plan, context);
+    case "setOperation":
+      return analyzeSetOperation(plan, context);
+    case "with":
+      return analyzeWith(plan, context);
+    case "sort":
+      return analyzeSort(plan, context);
+    default:
+      return analyzeUnary(plan, context);
+  }
+}
+
+async function analyzePlan(plan: Plan, context: Context): Promise<Table> {
+  const { analysis } = context;
+  if (++analysis.operatorCount > MOST_OPERATORS) throw unsupported(`A plan of more than ${MOST_OPERATORS} operators`, "Store a part of it in a table first.");
+  // Starts each level on an empty stack, so that a long chain cannot overflow it.
+  await undefined;
+  const table = await analyzeNode(plan, context);
+  analysis.tablesOf.set(plan, [...(analysis.tablesOf.get(plan) ?? []), table]);
+  return table;
+}
+
+/** Analyzes a DataFrame's plan, or a view. Nothing runs but constants, schema inference and a pivot's look-up of values. */
+export async function analyze(subject: Plan | View, catalog: Catalog, workspace: Workspace): Promise<Analyzed> {
+  const namesRead = new Set<string>();
+  const context: Context = {
+    analysis: { workspace, catalog, tablesOf: new Map(), joinInputs: new Set(), streams: new Map(), namesRead, operatorCount: 0 },
+    settings: workspace.settings,
+    views: catalog.temporaryViews,
+    expanding: [],
+    commonTables: new Map(),
+    inSql: false,
+    analyze: analyzePlan,
+    resolve: resolveExpression,
+  };
+  const { relation, columns } = await (subject.kind === "view" ? expandView(subject, context) : analyzePlan(subject, context));
+  return { relation: relationOf(relation, columns), namesRead: [...namesRead] };
+}

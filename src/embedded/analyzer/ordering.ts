@@ -1,0 +1,54 @@
+/** Makes DuckDB sort and group values as Spark does. */
+import { SparkError, unsupported } from "../../plan/errors.js";
+import { BOOLEAN, containsType, type DataType, sqlString } from "../../plan/types.js";
+import { typeMismatch } from "../functions/definition.js";
+import { makeStruct, sql, structField, variable } from "../ir/build.js";
+import type { Order, Typed } from "../ir/typed.js";
+import { isOrderable } from "../types/coercion.js";
+
+/** Inside arrays and structs Spark puts nulls first and DuckDB last, so each member is paired with whether it is there. */
+function sortKey(value: Typed): Typed {
+  const flagged = (member: Typed): Typed =>
+    makeStruct([sql(BOOLEAN)`${member} IS NOT NULL`, sortKey(member)].map((part) => ({ name: "", value: part })));
+  const { type } = value;
+  if (type.kind === "array") {
+    const element = variable(type.element);
+    const body = flagged(element);
+    return sql({ ...type, element: body.type })`list_transform(${value}, lambda ${element}: ${body})`;
+  }
+  if (type.kind !== "struct") return value;
+  const members = makeStruct(type.fields.map(({ name }, i) => ({ name, value: flagged(structField(value, i)) })));
+  return sql(members.type)`CASE WHEN ${value} IS NOT NULL THEN ${members} END`;
+}
+
+export function sortable(order: Order): Order {
+  const { value } = order;
+  if (isOrderable(value.type)) return { ...order, value: sortKey(value) };
+  throw typeMismatch({ name: "sortorder", args: [value] }, "INVALID_ORDERING_TYPE", `${sqlString(value.type)} has no order.`);
+}
+
+export function hasMap(type: DataType): boolean {
+  return containsType(type, (inner) => inner.kind === "map");
+}
+
+/** A grouping key. Maps with the same entries in another order are one group. */
+export function groupable(value: Typed): Typed {
+  const { type } = value;
+  if (containsType(type, (inner) => inner.kind === "variant")) {
+    throw new SparkError("GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE", `"${value.name}" is ${sqlString(type)}, which cannot be a grouping key.`);
+  }
+  if (!hasMap(type)) return value;
+  if (type.kind !== "map" || hasMap(type.key) || hasMap(type.value)) throw unsupported("Grouping by a nested map", "Group by its parts.");
+  return { ...sql(type)`map_from_entries(list_sort(map_entries(${value})))`, name: value.name };
+}
+
+export function checkComparableRows(columns: readonly { readonly name: string; readonly type: DataType }[]): void {
+  for (const [kind, errorClass] of [["map", "MAP"], ["variant", "VARIANT"]]) {
+    const column = columns.find(({ type }) => containsType(type, (inner) => inner.kind === kind));
+    if (!column) continue;
+    throw new SparkError(
+      `UNSUPPORTED_FEATURE.SET_OPERATION_ON_${errorClass}_TYPE`,
+      `Distinct rows and set operations cannot compare \`${column.name}\`, which is ${sqlString(column.type)}.`,
+    );
+  }
+}

@@ -1,0 +1,141 @@
+import { SparkError } from "../../plan/errors.js";
+import { type Expression, callOf } from "../../plan/expression.js";
+import type { Aggregate, SqlPivot, Unpivot } from "../../plan/plan.js";
+import { datumText } from "../../plan/text.js";
+import { arrayOf, BOOLEAN, isNumeric, STRING, sqlString } from "../../plan/types.js";
+import { columnOf, constant, list, makeStruct, sql, structField } from "../ir/build.js";
+import { joinKey, keyOf } from "../ir/key.js";
+import type { Typed } from "../ir/typed.js";
+import { columnIdsOf, filter, isStreaming, rewrite } from "../ir/walk.js";
+import { cast } from "../types/cast.js";
+import { commonType, isOrderable } from "../types/coercion.js";
+import { Aggregation } from "./aggregation.js";
+import { invoke } from "./call.js";
+import { hasAggregate, labelOf } from "./common.js";
+import { fold } from "./constants.js";
+import { type Context, inTurn, resolve, type Scope, scopeOver, type Table } from "./context.js";
+import { resolveDataFrameKeys } from "./group-by.js";
+import { distinctRows, sorted } from "./select.js";
+import { generate, generation, resolveOutput, resolveSelectList } from "./select-list.js";
+import { columnFor, type Output, passing, projected, relationOf, tableOf } from "./tables.js";
+
+const DEFAULT_MOST_VALUES = 10_000;
+
+interface PivotValue {
+  readonly value: Typed;
+  readonly name: string;
+}
+
+function nameOf(value: Typed & { kind: "constant" }, { context }: Scope): string {
+  return value.value === null ? "null" : datumText(value.value, value.type, context.settings.timeZone);
+}
+
+async function statedValue(expression: Expression, column: Typed, scope: Scope): Promise<PivotValue> {
+  const { context } = scope;
+  const value = await fold(await resolve(expression.kind === "alias" ? expression.child : expression, scope), context);
+  if (value.kind !== "constant") throw new SparkError("NON_LITERAL_PIVOT_VALUES", `The pivot value "${value.name}" must be a constant.`);
+  try {
+    return { value: cast(value, column.type, context.settings), name: labelOf(expression) ?? nameOf(value, scope) };
+  } catch {
+    throw new SparkError("PIVOT_VALUE_DATA_TYPE_MISMATCH", `The pivot value "${value.name}" does not fit the column's type, ${sqlString(column.type)}.`);
+  }
+}
+
+async function distinctValues(column: Typed, scope: Scope): Promise<PivotValue[]> {
+  if (isStreaming(scope.stage.relation)) {
+    throw new SparkError("_LEGACY_ERROR_TEMP_3102", "A pivot on a stream cannot look its values up. List them: pivot(column, values).");
+  }
+  const most = Number(scope.context.settings.get("spark.sql.pivotMaxValues") ?? DEFAULT_MOST_VALUES);
+  const { relation } = distinctRows(tableOf(relationOf(scope.stage.relation, [{ name: "value", value: column }])));
+  const input = sorted(relation, [{ value: columnOf(relation.output[0]), ascending: true, nullsFirst: true }]);
+  const rows = await scope.context.analysis.workspace.collect({ kind: "limit", input, count: most + 1, output: input.output });
+  if (rows.length > most) {
+    throw new SparkError("_LEGACY_ERROR_TEMP_1324", `"${column.name}" has more than ${most} values. List the ones you want, or raise spark.sql.pivotMaxValues.`);
+  }
+  return rows.map(([datum]) => constant(datum, column.type)).map((value) => ({ value, name: nameOf(value, scope) }));
+}
+
+function restricted(value: Typed, condition: Typed): Typed {
+  return rewrite(value, (node) => {
+    if (node.kind !== "aggregate") return undefined;
+    const both = node.filter ? sql(BOOLEAN)`${condition} AND ${node.filter}` : condition;
+    return { ...node, filter: both, key: joinKey(keyOf(node), keyOf(condition)) };
+  });
+}
+
+async function pivot(keys: readonly Output[], column: Typed, stated: readonly Expression[] | undefined, aggregates: readonly Output[], scope: Scope): Promise<Table> {
+  if (!isOrderable(column.type)) throw new SparkError("INCOMPARABLE_PIVOT_COLUMN", `"${column.name}" is ${sqlString(column.type)}, which cannot be compared.`);
+  const plain = aggregates.find(({ value }) => !hasAggregate(value));
+  if (plain) throw new SparkError("_LEGACY_ERROR_TEMP_1006", `A pivot needs aggregates, and "${plain.name}" is none.`);
+  const values = stated ? await inTurn(stated, (value) => statedValue(value, column, scope)) : await distinctValues(column, scope);
+  const rowCount = await resolve(callOf("count", { kind: "star" }), scope);
+  // When all results are numbers or booleans, Spark gives null, not a count of 0, for a value with no rows.
+  const nullWithoutRows = aggregates.every(({ value }) => isNumeric(value.type) || value.type.kind === "boolean");
+  const cells = await inTurn(values, async ({ value, name }) => {
+    const matches = await invoke("<=>", [column, value], scope);
+    return aggregates.map((aggregate) => {
+      const result = restricted(aggregate.value, matches);
+      return {
+        name: aggregates.length === 1 ? name : `${name}_${aggregate.name}`,
+        value: nullWithoutRows ? sql(result.type, { nullable: true })`CASE WHEN ${restricted(rowCount, matches)} > 0 THEN ${result} END` : result,
+      };
+    });
+  });
+  const aggregation = new Aggregation(scope.stage, { keys: keys.map(({ value }) => value) });
+  const outputs = [...keys, ...cells.flat()].map((output) => ({ ...output, value: aggregation.rewrite(output.value) }));
+  const { relation, columns } = projected(scope.input, outputs, aggregation.relation());
+  return { relation, columns };
+}
+
+export async function analyzeGroupedPivot(plan: Aggregate & Required<Pick<Aggregate, "pivot">>, input: Table, context: Context): Promise<Table> {
+  const scope = scopeOver(input, context);
+  const keys = await resolveDataFrameKeys(plan.groupBy === "all" ? [] : plan.groupBy, scope);
+  const { outputs } = await resolveSelectList(plan.items, scope, true);
+  return pivot(keys.outputs, await resolve(plan.pivot.column, scope), plan.pivot.values, outputs, scope);
+}
+
+function unused(input: Table, values: readonly Typed[]): Output[] {
+  const used = new Set(values.flatMap((value) => [...columnIdsOf(value)]));
+  return input.columns.filter(({ value }) => !used.has(value.id)).map(passing);
+}
+
+export async function analyzeSqlPivot(plan: SqlPivot, input: Table, context: Context): Promise<Table> {
+  const scope = scopeOver(input, context);
+  const column = await resolve(plan.columns.length === 1 ? plan.columns[0] : callOf("struct", ...plan.columns), scope);
+  const aggregates = await inTurn(plan.aggregates, (aggregate) => resolveOutput(aggregate, scope));
+  return pivot(unused(input, [column, ...aggregates.map(({ value }) => value)]), column, plan.values, aggregates, scope);
+}
+
+export async function analyzeUnpivot(plan: Unpivot, input: Table, context: Context): Promise<Table> {
+  const { settings } = context;
+  const scope = scopeOver(input, context);
+  const outputsOf = async (items: readonly Expression[]): Promise<readonly Output[]> => (await resolveSelectList(items, scope, false)).outputs;
+  const statedIds = plan.ids && (await outputsOf(plan.ids));
+  const stated = plan.values && (await inTurn(plan.values, async ({ columns, label }) => ({ label, columns: await outputsOf(columns) })));
+  const groups = stated ?? unused(input, statedIds?.map(({ value }) => value) ?? []).map((column) => ({ label: undefined, columns: [column] }));
+  const ids = statedIds ?? unused(input, groups.flatMap(({ columns }) => columns.map(({ value }) => value)));
+  if (groups.length === 0) throw new SparkError("UNPIVOT_REQUIRES_VALUE_COLUMNS", "UNPIVOT needs at least one value column.");
+  if (groups.some(({ columns }) => columns.length !== plan.valueNames.length)) {
+    throw new SparkError("UNPIVOT_VALUE_SIZE_MISMATCH", `Each UNPIVOT entry needs ${plan.valueNames.length} columns, one for each value name.`);
+  }
+  const types = plan.valueNames.map((_, i) => {
+    const own = groups.map(({ columns }) => columns[i].value.type);
+    const type = commonType(own, settings, { promoteStrings: false });
+    if (type) return type;
+    throw new SparkError("UNPIVOT_VALUE_DATA_TYPE_MISMATCH", `The value columns have no common type: ${own.map(sqlString).join(", ")}. Cast them.`);
+  });
+  const entries = groups.map(({ label, columns }) =>
+    makeStruct([
+      { name: plan.variableName, value: constant(label ?? columns.map(({ name }) => name).join("_"), STRING) },
+      ...columns.map(({ value }, i) => ({ name: plan.valueNames[i], value: { ...cast(value, types[i], settings), nullable: true } })),
+    ]),
+  );
+  const array = sql(arrayOf(entries[0].type, false))`[${list(entries)}]`;
+  const names = [plan.variableName, ...plan.valueNames];
+  const step = generation({ array, columns: (entry) => names.map((name, i) => ({ name, value: structField(entry, i) })) }, undefined);
+  const added = step.columns.map(({ field }) => columnFor(field));
+  const rows = generate(scope.stage.relation, step);
+  const hasValue = added.slice(1).map(({ value }) => sql(BOOLEAN)`${value} IS NOT NULL`);
+  const kept = plan.dropNulls ? filter(rows, sql(BOOLEAN)`${list(hasValue, " OR ")}`) : rows;
+  return { ...projected(input, [...ids, ...added.map(passing)], kept), dropped: undefined };
+}

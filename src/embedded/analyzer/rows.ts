@@ -1,0 +1,98 @@
+/** Operators that choose, order or multiply the rows of one input. */
+import { SparkError } from "../../plan/errors.js";
+import type { Filter, LateralView, Limit, Plan, Sample, Sort } from "../../plan/plan.js";
+import { sqlString } from "../../plan/types.js";
+import type { Typed } from "../ir/typed.js";
+import { contains, filter, ONE_ROW } from "../ir/walk.js";
+import { misplacedGrouping } from "./aggregation.js";
+import { definitionOf, resolveGenerator } from "./call.js";
+import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
+import { fold } from "./constants.js";
+import { type Context, resolve, scopeOver, type Table } from "./context.js";
+import { extractWindows } from "./over.js";
+import { isGroupingCall } from "./plan-functions.js";
+import { analyzeSelect, resolveSortOrders, sorted } from "./select.js";
+import { generate, generation } from "./select-list.js";
+import { columnFor, tableOf } from "./tables.js";
+
+function checkCondition(condition: Typed): void {
+  if (hasAggregate(condition)) throw new SparkError("INVALID_WHERE_CONDITION", `WHERE cannot hold an aggregate: "${condition.name}". Use HAVING, or filter by its alias.`);
+  if (hasWindow(condition)) throw new SparkError("WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE", "WHERE cannot hold a window function. Select it first, then filter by its alias.");
+  if (contains(condition, isGroupingCall)) throw misplacedGrouping();
+}
+
+export async function analyzeFilter(plan: Filter, input: Table, context: Context): Promise<Table> {
+  const scope = scopeOver(input, context, !context.inSql);
+  const condition = asCondition(await resolve(plan.condition, scope), "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN", context.settings);
+  checkCondition(condition);
+  return { ...input, relation: filter(scope.stage.relation, condition) };
+}
+
+/** Notes which columns a plan became, for a plan that was analyzed together with its parent. */
+function record(plan: Plan, table: Table, { analysis }: Context): Table {
+  analysis.tablesOf.set(plan, [...(analysis.tablesOf.get(plan) ?? []), table]);
+  return table;
+}
+
+function isUnresolved(error: unknown): boolean {
+  return error instanceof SparkError && /^(UNRESOLVED_COLUMN|CANNOT_RESOLVE_DATAFRAME_COLUMN)/.test(error.errorClass);
+}
+
+async function sortTable(plan: Sort, input: Table, context: Context): Promise<Table> {
+  const scope = scopeOver(input, context, true);
+  const orders = await resolveSortOrders(plan.orders, input.columns, scope);
+  if (orders.some(({ value }) => hasAggregate(value) || contains(value, isGroupingCall))) {
+    throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", "orderBy can hold an aggregate only straight after agg(). Sort by its alias.");
+  }
+  const { relation, values } = extractWindows(
+    scope.stage.relation,
+    orders.map(({ value }) => value),
+  );
+  return { ...input, relation: sorted(relation, orders.map((order, i) => ({ ...order, value: values[i] }))) };
+}
+
+export async function analyzeSort(plan: Sort, context: Context): Promise<Table> {
+  if (plan.orders.length === 0) return context.analyze(plan.input, context);
+  const distinct = plan.input.kind === "deduplicate" && plan.input.selectDistinct === true;
+  const block = distinct && plan.input.kind === "deduplicate" ? plan.input.input : plan.input;
+  const isBlock = (block.kind === "project" && context.inSql) || (block.kind === "aggregate" && !block.pivot);
+  if (!isBlock) return sortTable(plan, await context.analyze(plan.input, context), context);
+  const input = await context.analyze(block.input, context);
+  if (!context.inSql) {
+    // A DataFrame's sort nearly always names the result's columns, which `df.col()` can find only once they exist.
+    const table = record(block, await analyzeSelect(block, input, context), context);
+    const attempt = await sortTable(plan, table, context).catch((error) => {
+      if (!isUnresolved(error) && error.errorClass !== "UNSUPPORTED_EXPR_FOR_OPERATOR") throw error;
+    });
+    if (attempt) return attempt;
+  }
+  return record(block, await analyzeSelect(block, input, context, { distinct, orders: plan.orders }), context);
+}
+
+export async function analyzeLimit({ kind, count }: Limit, input: Table, context: Context): Promise<Table> {
+  const value = await fold(await resolve(count, scopeOver(tableOf(ONE_ROW), context)), context);
+  const invalid = (subClass: string, reason: string): SparkError =>
+    new SparkError(`INVALID_LIMIT_LIKE_EXPRESSION.${subClass}`, `The ${kind} "${value.name}" ${reason}.`);
+  if (value.kind !== "constant") throw invalid("IS_UNFOLDABLE", "must be a constant");
+  if (value.type.kind !== "integer") throw invalid("DATA_TYPE", `must be an INT, not ${sqlString(value.type)}`);
+  if (value.value === null) throw invalid("IS_NULL", "must not be null");
+  if ((value.value as number) < 0) throw invalid("IS_NEGATIVE", "must not be negative");
+  return { ...input, relation: { kind, input: input.relation, count: value.value as number, output: input.relation.output } };
+}
+
+export function analyzeSample({ lower, upper, withReplacement, seed }: Sample, input: Table): Table {
+  if (!(upper >= lower) || (!withReplacement && upper - lower > 1 + 1e-6)) {
+    throw new SparkError("INVALID_SAMPLING_FRACTION", `The sampling fraction ${upper - lower} must be ${withReplacement ? "0 or more" : "between 0 and 1"}.`);
+  }
+  return { ...input, relation: { kind: "sample", input: input.relation, lower, upper, withReplacement, seed, output: input.relation.output } };
+}
+
+export async function analyzeLateralView(plan: LateralView, input: Table, context: Context): Promise<Table> {
+  const scope = scopeOver(input, context);
+  const call = parsed(plan.generator, context.settings);
+  const generator = call.kind === "call" && definitionOf(call.name, scope) ? await resolveGenerator(call, scope) : undefined;
+  if (!generator) throw new SparkError("UNSUPPORTED_GENERATOR.NOT_GENERATOR", "LATERAL VIEW needs a generator such as explode.");
+  const step = generation({ ...generator, outer: generator.outer || plan.outer }, plan.columns);
+  const added = step.columns.map(({ field }) => ({ ...columnFor(field), qualifier: plan.name === undefined ? undefined : [plan.name] }));
+  return { ...input, relation: generate(scope.stage.relation, step), columns: [...input.columns, ...added] };
+}

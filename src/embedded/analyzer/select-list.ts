@@ -1,0 +1,100 @@
+/** Resolves and names the items of a select list. */
+import { SparkError } from "../../plan/errors.js";
+import type { Expression } from "../../plan/expression.js";
+import { INT } from "../../plan/types.js";
+import type { Generator } from "../functions/definition.js";
+import { columnOf, newField } from "../ir/build.js";
+import type { GenerateRelation, Relation } from "../ir/relation.js";
+import type { Typed } from "../ir/typed.js";
+import { computed, contains, extend, isVolatile } from "../ir/walk.js";
+import { resolveGenerator } from "./call.js";
+import { labelOf, parsed } from "./common.js";
+import { type Named, resolve, type Scope } from "./context.js";
+import { findLocal, matchesOf } from "./names.js";
+import { expandStar } from "./star.js";
+import { columnFor, type Output } from "./tables.js";
+
+export type Generation = Omit<GenerateRelation, "input" | "output">;
+
+export function generation({ array, outer = false, columns }: Generator, names: readonly string[] | undefined): Generation {
+  if (array.type.kind !== "array") throw new TypeError("A generator needs an array");
+  const element = newField("element", array.type.element, outer || array.type.containsNull);
+  const position = newField("position", INT, outer);
+  const produced = columns(columnOf(element), columnOf(position));
+  if (names?.length && names.length !== produced.length) {
+    const own = produced.map((column) => column.name).join(", ");
+    throw new SparkError("UDTF_ALIAS_NUMBER_MISMATCH", `The generator gives ${produced.length} columns (${own}), but ${names.length} names were given.`);
+  }
+  return { kind: "generate", array, element, position, outer, columns: produced.map(({ name, value }, i) => computed(value, names?.[i] ?? name)) };
+}
+
+export function generate(input: Relation, step: Generation): Relation {
+  return { ...step, input, output: [...input.output, ...step.columns.map((column) => column.field)] };
+}
+
+export interface SelectList {
+  readonly outputs: readonly Output[];
+  readonly generations: readonly Generation[];
+}
+
+function generatedName(expression: Expression, value: Typed, scope: Scope): string {
+  const label = labelOf(expression);
+  const isBareFunction = expression.kind === "attribute" && value.name.endsWith("()") && !label?.endsWith("()");
+  if (label !== undefined && !isBareFunction) return label;
+  if (expression.kind !== "cast") return value.name;
+  // A cast of a named column keeps the name.
+  const child = parsed(expression.child, scope.context.settings);
+  const isColumn = child.kind === "alias" || (child.kind === "attribute" && findLocal(child, scope)?.kind === "column");
+  return isColumn ? (labelOf(child) as string) : value.name;
+}
+
+export async function resolveOutput(written: Expression, scope: Scope): Promise<Output> {
+  const expression = parsed(written, scope.context.settings);
+  if (expression.kind === "alias" && expression.names.length > 1) {
+    throw new SparkError("MULTI_ALIAS_WITHOUT_GENERATOR", `Only a generator such as explode takes several names (${expression.names.join(", ")}).`);
+  }
+  let inner = expression;
+  while (inner.kind === "alias") inner = parsed(inner.child, scope.context.settings);
+  const value = await resolve(inner, scope);
+  const name = generatedName(expression, value, scope);
+  const isInput = (candidate: Named): boolean => value.kind === "column" && candidate.value.kind === "column" && candidate.value.id === value.id;
+  const source = expression.kind === "attribute" ? scope.levels.slice(0, 2).flat().filter(isInput) : [];
+  if (expression.kind !== "attribute" || source.length === 0) return { name, value };
+  const { qualifier } = matchesOf(expression.parts, source, scope.context.settings)[0]?.named ?? source[0];
+  return { name, value, qualifier, passes: true };
+}
+
+/** Later items may use the aliases of earlier ones, where no input column has the name. */
+export async function resolveSelectList(items: readonly Expression[], outerScope: Scope, isGrouped: boolean): Promise<SelectList> {
+  const outputs: Output[] = [];
+  const generations: Generation[] = [];
+  const aliases: Named[] = [];
+  const scope = { ...outerScope, levels: [...outerScope.levels, aliases] };
+  for (const written of items) {
+    const item = parsed(written, scope.context.settings);
+    if (item.kind === "star" || item.kind === "columnRegex") {
+      outputs.push(...expandStar(item, scope));
+      continue;
+    }
+    const body = item.kind === "alias" ? parsed(item.child, scope.context.settings) : item;
+    const generator = body.kind === "call" ? await resolveGenerator(body, scope) : undefined;
+    if (generator) {
+      const step = generation(generator, item.kind === "alias" ? item.names : undefined);
+      const columns = step.columns.map(({ field }) => columnFor(field));
+      generations.push(step);
+      outputs.push(...columns);
+      aliases.push(...columns);
+      continue;
+    }
+    let output = await resolveOutput(item, scope);
+    if (item.kind === "alias" && !isGrouped && generations.length === 0 && isVolatile(output.value) && !contains(output.value, (node) => node.kind === "aggregate")) {
+      // Whoever uses the alias must see the same random value.
+      const column = computed(output.value, output.name);
+      scope.stage.relation = extend(scope.stage.relation, [column]);
+      output = columnFor(column.field);
+    }
+    outputs.push(output);
+    if (item.kind === "alias") aliases.push(output);
+  }
+  return { outputs, generations };
+}

@@ -1,0 +1,160 @@
+import { internalError } from "../../plan/errors.js";
+import type { JoinType } from "../../plan/plan.js";
+import { columnName, physicalType } from "../engine/physical.js";
+import type {
+  AggregateRelation,
+  Computed,
+  Field,
+  GenerateRelation,
+  JoinRelation,
+  Relation,
+  SampleRelation,
+  ScanRelation,
+  ValuesRelation,
+} from "../ir/relation.js";
+import { columnIdsOf, expressionsOf, nodesOf, relationsOf } from "../ir/walk.js";
+import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
+import { sessionize } from "./sessions.js";
+
+const JOINS: Record<JoinType, string> = {
+  inner: "JOIN",
+  cross: "JOIN",
+  left: "LEFT JOIN",
+  right: "RIGHT JOIN",
+  full: "FULL JOIN",
+  semi: "SEMI JOIN",
+  anti: "ANTI JOIN",
+};
+
+/** Every scan of a plan, those in its subqueries included. */
+export function scansOf(plan: Relation, into = new Set<ScanRelation>()): Set<ScanRelation> {
+  for (const relation of relationsOf(plan)) {
+    if (relation.kind === "scan") into.add(relation);
+    for (const value of expressionsOf(relation)) {
+      for (const node of nodesOf(value)) if (node.kind === "subquery") scansOf(node.relation, into);
+    }
+  }
+  return into;
+}
+
+function names(fields: readonly Field[]): string {
+  return fields.map(columnName).join(", ");
+}
+
+/** SQL has no rows without columns. */
+function select(items: string): string {
+  return `SELECT ${items || "1 AS nothing"}`;
+}
+
+/** Gives a query's columns the names of `output`, by position. */
+function renamed(query: string, output: readonly Field[]): string {
+  return `${select(names(output))} FROM (${query})${output.length ? ` AS renamed(${names(output)})` : ""}`;
+}
+
+function assignments(columns: readonly Computed[], context: CompileContext): string[] {
+  return columns.map(({ field, value }) =>
+    value.kind === "column" && value.id === field.id ? columnName(field) : `${compileExpression(value, context)} AS ${columnName(field)}`,
+  );
+}
+
+/** A `SELECT` of the relation's output. */
+export function compileRelation(relation: Relation, context: CompileContext): string {
+  const from = (input: Relation): string => `FROM (${compileRelation(input, context)})`;
+  const output = select(names(relation.output));
+  switch (relation.kind) {
+    case "scan":
+      return renamed(context.scan(relation), relation.output);
+    case "sql":
+      return `${output} FROM ${relation.from}`;
+    case "values":
+      return compileValues(relation, context);
+    case "project":
+      return `${select(assignments(relation.columns, context).join(", "))} ${from(relation.input)}`;
+    case "filter":
+      return `${output} ${from(relation.input)} WHERE ${compileExpression(relation.condition, context)}`;
+    case "aggregate":
+      return compileAggregate(relation, context);
+    case "join":
+      return compileJoin(relation, context);
+    case "setOperation": {
+      const operator = ` ${relation.operator.toUpperCase()}${relation.all ? " ALL" : ""} `;
+      return renamed(relation.inputs.map((input) => `(${compileRelation(input, context)})`).join(operator), relation.output);
+    }
+    case "sort":
+      return `${output} ${from(relation.input)} ORDER BY ${compileOrders(relation.orders, context)}`;
+    case "limit":
+      return `${output} ${from(relation.input)} LIMIT ${relation.count}`;
+    case "offset":
+      return `${output} ${from(relation.input)} OFFSET ${relation.count}`;
+    case "tail":
+      return `${output} FROM (SELECT * FROM (SELECT *, row_number() OVER () AS place ${from(relation.input)}) ORDER BY place DESC LIMIT ${relation.count}) ORDER BY place`;
+    case "generate":
+      return compileGenerate(relation, context);
+    case "deduplicate":
+      return `${output} FROM (SELECT DISTINCT ON (${names(relation.keys) || "true"}) * ${from(relation.input)})`;
+    case "watermark":
+      return `${output} ${from(relation.input)}`;
+    case "sample":
+      return `${output} FROM (${compileSample(relation, context)})`;
+    case "stream":
+    case "mapGroupsWithState":
+      throw internalError(`A ${relation.kind} operator reached the compiler.`);
+  }
+}
+
+function compileValues({ rows, output }: ValuesRelation, context: CompileContext): string {
+  if (rows.length === 0) {
+    return `${select(output.map((field) => `CAST(NULL AS ${physicalType(field.type)}) AS ${columnName(field)}`).join(", "))} WHERE false`;
+  }
+  const tuples = rows.map((row) => `(${row.map((value) => compileExpression(value, context)).join(", ") || "1"})`);
+  return renamed(`VALUES ${tuples.join(", ")}`, output);
+}
+
+function compileAggregate({ input, keys, states, groupingSets, groupingId, session }: AggregateRelation, context: CompileContext): string {
+  const source = compileRelation(session ? sessionize(input, keys, session) : input, context);
+  const items = [...keys.map(columnName), ...assignments(states, context)];
+  const id = keys.length ? `GROUPING(${names(keys)})` : "0";
+  if (groupingId) items.push(`CAST(${id} AS BIGINT) AS ${columnName(groupingId)}`);
+  const head = `${select(items.join(", "))} FROM (${source}) GROUP BY`;
+  if (!groupingSets) return keys.length ? `${head} ${names(keys)}` : `${select(items.join(", ") || "count(*)")} FROM (${source})`;
+  const sets = groupingSets.map((set) => `(${names(set.map((position) => keys[position]))})`);
+  // Spark gives no grand total for no rows, unless there are no keys at all.
+  return `${head} GROUPING SETS (${sets.join(", ")})${keys.length ? " HAVING count(*) > 0" : ""}`;
+}
+
+function compileJoin({ left, right, type, conditions, lateral, output }: JoinRelation, context: CompileContext): string {
+  const on = conditions.map(({ value }) => compileExpression(value, context)).join(" AND ") || "true";
+  const joined = `${JOINS[type]} ${lateral ? "LATERAL " : ""}(${compileRelation(right, context)})`;
+  return `${select(names(output))} FROM (${compileRelation(left, context)}) ${joined} ON ${on}`;
+}
+
+function compileGenerate({ input, array, element, position, columns, outer, output }: GenerateRelation, context: CompileContext): string {
+  const source = `SELECT *, ${compileExpression(array, context)} AS elements FROM (${compileRelation(input, context)})`;
+  const offered = new Set(input.output.map((field) => field.id));
+  const kept = output.filter((field) => offered.has(field.id)).map(columnName);
+  const unnested = [...kept, `unnest(elements) AS ${columnName(element)}`];
+  if (outer || columns.some(({ value }) => columnIdsOf(value).has(position.id))) {
+    // Two unnests run side by side, the shorter padded with nulls: that makes an outer generator's row.
+    const positions = outer ? "CASE WHEN len(elements) > 0 THEN range(len(elements)) ELSE [NULL] END" : "range(len(elements))";
+    unnested.push(`CAST(unnest(${positions}) AS INTEGER) AS ${columnName(position)}`);
+  }
+  return `${select([...kept, ...assignments(columns, context)].join(", "))} FROM (SELECT ${unnested.join(", ")} FROM (${source}))`;
+}
+
+/** The chances that a Poisson count with this mean is at most 0, 1, 2 and so on. */
+function poissonSteps(mean: number): number[] {
+  const steps: number[] = [];
+  let logChance = -mean;
+  for (let total = 0; total < 1 - 1e-9; logChance += Math.log(mean / steps.length)) {
+    total += Math.exp(logChance);
+    steps.push(total);
+  }
+  return steps;
+}
+
+function compileSample({ input, lower, upper, withReplacement, seed }: SampleRelation, context: CompileContext): string {
+  const draw = `hash(xor(hash(row_number() OVER ()), hash(CAST(${seed} AS BIGINT)))) / ${2 ** 64}e0`;
+  const drawn = `SELECT *, ${draw} AS draw FROM (${compileRelation(input, context)})`;
+  if (!withReplacement) return `SELECT * FROM (${drawn}) WHERE draw >= ${lower} AND draw < ${upper}`;
+  return `SELECT *, unnest(list_filter([${poissonSteps(upper - lower).join(", ")}]::DOUBLE[], lambda step: step <= draw)) FROM (${drawn})`;
+}
