@@ -6,7 +6,10 @@ import { afterAll, describe, test } from "vitest";
 import { checkCase, topics } from "./support/answers.js";
 
 const warehouse = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-warehouse-"));
-const spark = await SparkSession.builder().config("spark.sql.session.timeZone", "UTC").config("spark.sql.warehouse.dir", warehouse).getOrCreate();
+const spark = await SparkSession.builder()
+  .config("spark.sql.session.timeZone", "UTC")
+  .config("spark.sql.warehouse.dir", warehouse)
+  .getOrCreate();
 
 afterAll(async () => {
   await spark.stop();

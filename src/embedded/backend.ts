@@ -39,7 +39,9 @@ class EmbeddedBackend implements Backend {
   }
 
   explain(plan: Plan, mode: ExplainMode, options?: CallOptions): Promise<string> {
-    return this.#act(options, async ({ catalog, workspace }) => explain((await analyze(plan, catalog, workspace)).relation, mode, workspace));
+    return this.#act(options, async ({ catalog, workspace }) =>
+      explain((await analyze(plan, catalog, workspace)).relation, mode, workspace),
+    );
   }
 
   run(plan: Plan, options?: CallOptions): Promise<Result> {
@@ -49,9 +51,16 @@ class EmbeddedBackend implements Backend {
       const most = this.#conf.maxResultRows();
       const rows = await workspace.collect({ kind: "limit", input: relation, count: most + 1, output: relation.output });
       if (rows.length > most) {
-        throw new SparkError("MILLRACE_RESULT_TOO_LARGE", `The result has more than ${most} rows. Use limit(), write it to files, or raise ${MAX_RESULT_ROWS}.`);
+        throw new SparkError(
+          "MILLRACE_RESULT_TOO_LARGE",
+          `The result has more than ${most} rows. Use limit(), write it to files, or raise ${MAX_RESULT_ROWS}.`,
+        );
       }
-      return { schema, rows: async () => rows, toArrow: async () => (await import("../plan/arrow.js")).rowsToArrow(schema, rows) };
+      return {
+        schema,
+        rows: async () => rows,
+        toArrow: async () => (await import("../plan/arrow.js")).rowsToArrow(schema, rows),
+      };
     });
   }
 
@@ -64,7 +73,12 @@ class EmbeddedBackend implements Backend {
         case "createView": {
           const { name, plan } = command;
           const place = { database: command.global ? GLOBAL_DATABASE : "", name };
-          return createView(place, { kind: "view", name, plan, boundViews: catalog.temporaryViews }, command.replace ? "replace" : "fail", context);
+          return createView(
+            place,
+            { kind: "view", name, plan, boundViews: catalog.temporaryViews },
+            command.replace ? "replace" : "fail",
+            context,
+          );
         }
         case "registerUdf":
           return void catalog.functions.set(command.udf.name.toLowerCase(), command.udf);
@@ -87,7 +101,11 @@ class EmbeddedBackend implements Backend {
   startQuery(spec: QuerySpec, options?: CallOptions): Promise<QueryHandle> {
     return this.#act(options, async ({ catalog, workspace }) => {
       const { relation } = await analyze(spec.plan, catalog, workspace);
-      if (!isStreaming(relation)) throw new SparkError("WRITE_STREAM_NOT_ALLOWED", "writeStream needs a streaming DataFrame. Use write, or read with readStream.");
+      if (!isStreaming(relation))
+        throw new SparkError(
+          "WRITE_STREAM_NOT_ALLOWED",
+          "writeStream needs a streaming DataFrame. Use write, or read with readStream.",
+        );
       if (spec.name !== undefined && [...this.#queries].some((query) => query.isActive && query.name === spec.name)) {
         throw new SparkError(
           "MILLRACE_QUERY_NAME_IN_USE",

@@ -11,7 +11,7 @@ export const MAX_RESULT_ROWS = "spark.millrace.maxResultRows";
 const DEFAULTS: Readonly<Record<string, string>> = {
   [ANSI]: "true",
   [CASE_SENSITIVE]: "false",
- [MAX_RESULT_ROWS]: "2000000",
+  [MAX_RESULT_ROWS]: "2000000",
   "spark.master": "local[*]",
   "spark.sql.shuffle.partitions": "200",
   "spark.sql.sources.default": "parquet",
@@ -49,7 +49,10 @@ function check(key: string, value: string): void {
     try {
       checkZone(value);
     } catch {
-      throw new SparkError("INVALID_CONF_VALUE.TIME_ZONE", `"${value}" is no time zone. Use a region such as Europe/Berlin, or an offset such as +05:30.`);
+      throw new SparkError(
+        "INVALID_CONF_VALUE.TIME_ZONE",
+        `"${value}" is no time zone. Use a region such as Europe/Berlin, or an offset such as +05:30.`,
+      );
     }
   }
   if ((key === ANSI || key === CASE_SENSITIVE) && !/^(true|false)$/i.test(value.trim())) {
@@ -59,7 +62,9 @@ function check(key: string, value: string): void {
     throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `${key} must be a whole number, not "${value}".`);
   }
   const isFixed = Object.hasOwn(FIXED, key);
-  const differs = isFixed ? value.toLowerCase() !== FIXED[key].toLowerCase() : key.startsWith("spark.sql.legacy.") && !/^(false|corrected|exception)$/i.test(value);
+  const differs = isFixed
+    ? value.toLowerCase() !== FIXED[key].toLowerCase()
+    : key.startsWith("spark.sql.legacy.") && !/^(false|corrected|exception)$/i.test(value);
   if (differs) throw unsupported(`Setting ${key} to ${value}`, "Leave it at Spark's default, or run the query on Spark.");
 }
 
@@ -67,7 +72,11 @@ const MEMORY_UNITS = "bkmgtp";
 
 function parseMemory(text: string): number {
   const match = /^(\d+)\s*([bkmgtp])?b?$/i.exec(text.trim());
-  if (!match || Number(match[1]) === 0) throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `spark.driver.memory must be a size such as 512m or 4g, not "${text}".`);
+  if (!match || Number(match[1]) === 0)
+    throw new SparkError(
+      "INVALID_CONF_VALUE.TYPE_MISMATCH",
+      `spark.driver.memory must be a size such as 512m or 4g, not "${text}".`,
+    );
   return Number(match[1]) * 1024 ** MEMORY_UNITS.indexOf((match[2] ?? "m").toLowerCase());
 }
 
@@ -89,7 +98,10 @@ export class Conf {
   /** Without a value, it restores the default. */
   set(key: string, value: string | undefined): void {
     if (STATIC.test(key) && value !== this.get(key)) {
-      throw new SparkError("CANNOT_MODIFY_CONFIG", `${key} is fixed when the session starts. Set it with %%configure -f, or on the builder.`);
+      throw new SparkError(
+        "CANNOT_MODIFY_CONFIG",
+        `${key} is fixed when the session starts. Set it with %%configure -f, or on the builder.`,
+      );
     }
     // Copied, so that running queries keep the settings that they began with.
     const values = new Map(this.#values);
@@ -118,7 +130,8 @@ export class Conf {
 
   settings(): Settings {
     const values = this.#values;
-    const get = (key: string): string | undefined => values.get(key) ?? (key === TIME_ZONE ? systemZone() : this.#defaults.get(key));
+    const get = (key: string): string | undefined =>
+      values.get(key) ?? (key === TIME_ZONE ? systemZone() : this.#defaults.get(key));
     const isOn = (key: string): boolean => get(key)?.trim().toLowerCase() === "true";
     return { ansi: isOn(ANSI), caseSensitive: isOn(CASE_SENSITIVE), timeZone: get(TIME_ZONE) as string, get };
   }
@@ -131,9 +144,15 @@ export class Conf {
     const memory = this.get("spark.driver.memory");
     const cores = this.get("spark.driver.cores") ?? /^local\[(\d+)/.exec(this.get("spark.master") ?? "")?.[1];
     if (cores !== undefined && !/^[1-9]\d*$/.test(cores)) {
-      throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `spark.driver.cores must be a whole number above 0, not "${cores}".`);
+      throw new SparkError(
+        "INVALID_CONF_VALUE.TYPE_MISMATCH",
+        `spark.driver.cores must be a whole number above 0, not "${cores}".`,
+      );
     }
-    return { memoryBytes: memory === undefined ? undefined : parseMemory(memory), threads: cores === undefined ? undefined : Number(cores) };
+    return {
+      memoryBytes: memory === undefined ? undefined : parseMemory(memory),
+      threads: cores === undefined ? undefined : Number(cores),
+    };
   }
 }
 

@@ -17,5 +17,7 @@ export function suggest(name: string, candidates: Iterable<string>, count = 5): 
     .map((candidate) => ({ candidate, distance: editDistance(comparable(name), comparable(candidate)) }))
     .sort((a, b) => a.distance - b.distance)
     .slice(0, count);
-  return nearest.length ? ` Did you mean one of the following? [${nearest.map(({ candidate }) => `\`${candidate}\``).join(", ")}].` : "";
+  return nearest.length
+    ? ` Did you mean one of the following? [${nearest.map(({ candidate }) => `\`${candidate}\``).join(", ")}].`
+    : "";
 }

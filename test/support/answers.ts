@@ -13,7 +13,9 @@ export function readCases(file) {
 }
 
 export function topics() {
-  return fs.readdirSync(ANSWERS).map((file) => ({ topic: path.basename(file, ".jsonl"), cases: readCases(path.join(ANSWERS, file)) }));
+  return fs
+    .readdirSync(ANSWERS)
+    .map((file) => ({ topic: path.basename(file, ".jsonl"), cases: readCases(path.join(ANSWERS, file)) }));
 }
 
 /** A value of `collect()` in the tagged JSON of the recordings. */
@@ -87,7 +89,9 @@ async function startQuery(spark, recorded, folder) {
   }
   const writer = dataFrameOf(spark, recorded, folder, streams).writeStream.outputMode(recorded.mode);
   writer.option("checkpointLocation", path.join(folder, "checkpoint"));
-  return recorded.sink === "parquet" ? writer.format("parquet").start(path.join(folder, "out")) : writer.format("memory").queryName("result").start();
+  return recorded.sink === "parquet"
+    ? writer.format("parquet").start(path.join(folder, "out"))
+    : writer.format("memory").queryName("result").start();
 }
 
 async function checkStream(spark, recorded, folder) {
@@ -101,7 +105,9 @@ async function checkStream(spark, recorded, folder) {
     await query.processAllAvailable();
     const step = recorded.expect.steps?.[n];
     if (!step) continue;
-    const sink = await contentOf(recorded.sink === "parquet" ? spark.read.parquet(path.join(folder, "out")) : spark.table("result"));
+    const sink = await contentOf(
+      recorded.sink === "parquet" ? spark.read.parquet(path.join(folder, "out")) : spark.table("result"),
+    );
     expected = recorded.mode === "complete" ? step.rows : expected.concat(step.rows);
     expect([sink.names, sink.schema]).toEqual([recorded.expect.names, recorded.expect.schema]);
     expectRows(sink.rows, expected, recorded);
@@ -115,7 +121,8 @@ function expectFailure(error, { error: recorded, causes = [] }) {
   if (!error?.errorClass) throw error ?? new Error(`Spark fails with ${recorded}, but we answered.`);
   const family = (errorClass) => errorClass.split(".")[0];
   // Spark's legacy classes have no stable names, so any refusal of the user's query will do.
-  if (recorded.startsWith("_LEGACY")) expect(["MILLRACE_UNSUPPORTED", "INTERNAL_ERROR"], error.message).not.toContain(error.errorClass);
+  if (recorded.startsWith("_LEGACY"))
+    expect(["MILLRACE_UNSUPPORTED", "INTERNAL_ERROR"], error.message).not.toContain(error.errorClass);
   else expect([recorded, ...causes].map(family), error.message).toContain(family(error.errorClass));
 }
 

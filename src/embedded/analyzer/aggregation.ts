@@ -25,7 +25,11 @@ export function misplacedGrouping(): SparkError {
 
 function checkKey(key: Typed): void {
   if (hasAggregate(key)) throw new SparkError("GROUP_BY_AGGREGATE", `GROUP BY cannot hold the aggregate "${key.name}".`);
-  if (hasWindow(key)) throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", `GROUP BY cannot hold the window function "${key.name}". Select it first.`);
+  if (hasWindow(key))
+    throw new SparkError(
+      "UNSUPPORTED_EXPR_FOR_OPERATOR",
+      `GROUP BY cannot hold the window function "${key.name}". Select it first.`,
+    );
   if (contains(key, isGroupingCall)) throw misplacedGrouping();
 }
 
@@ -61,13 +65,16 @@ export class Aggregation {
     const rewritten = rewrite(value, (node) => {
       const key = node.kind === "constant" && node !== value ? undefined : this.#keys.get(keyOf(node));
       if (key) return { ...columnOf(key), type: node.type, name: node.name, eventTime: node.eventTime };
-      if (node.kind === "aggregate" && !node.over) return { ...columnOf(this.#state(node)), type: node.type, nullable: node.nullable };
+      if (node.kind === "aggregate" && !node.over)
+        return { ...columnOf(this.#state(node)), type: node.type, nullable: node.nullable };
       if (isGroupingCall(node)) return this.#grouping(node);
       if (node.kind === "column" && isLoose(node.id)) throw onLoose(node.name);
       if (node.kind === "subquery" && [...columnIdsIn(node.relation)].some(isLoose)) throw onLoose(node.name);
       return undefined;
     });
-    return this.#groups.sets && !hasAggregate(value) && !isGroupingCall(value) && rewritten.kind !== "constant" ? { ...rewritten, nullable: true } : rewritten;
+    return this.#groups.sets && !hasAggregate(value) && !isGroupingCall(value) && rewritten.kind !== "constant"
+      ? { ...rewritten, nullable: true }
+      : rewritten;
   }
 
   /** Call it after the last `rewrite`. */
@@ -89,9 +96,15 @@ export class Aggregation {
 
   #looseColumn(name: string): SparkError {
     if (this.#groups.keys.length === 0) {
-      return new SparkError("MISSING_GROUP_BY", `"${name}" stands beside an aggregate. Add GROUP BY, or make the aggregate a window function with OVER.`);
+      return new SparkError(
+        "MISSING_GROUP_BY",
+        `"${name}" stands beside an aggregate. Add GROUP BY, or make the aggregate a window function with OVER.`,
+      );
     }
-    return new SparkError("MISSING_AGGREGATION", `"${name}" is neither grouped by nor aggregated. Add it to GROUP BY, or use any_value(${name}).`);
+    return new SparkError(
+      "MISSING_AGGREGATION",
+      `"${name}" is neither grouped by nor aggregated. Add it to GROUP BY, or use any_value(${name}).`,
+    );
   }
 
   #operand(value: Typed): ColumnRef {
@@ -107,7 +120,11 @@ export class Aggregation {
     const { filter } = state;
     // An argument is not evaluated for the rows that FILTER rejects: it may fail on them.
     const guarded = (arg: Typed): Typed => (filter && "args" in arg ? sql(arg.type)`CASE WHEN ${filter} THEN ${arg} END` : arg);
-    const value = { ...state, args: state.args.map((arg) => this.#operand(guarded(arg))), filter: filter && this.#operand(filter) };
+    const value = {
+      ...state,
+      args: state.args.map((arg) => this.#operand(guarded(arg))),
+      filter: filter && this.#operand(filter),
+    };
     const field = newField(state.name, state.type);
     this.#states.set(keyOf(state), { field, value });
     return field;
@@ -120,9 +137,13 @@ export class Aggregation {
     const asked = call.args.map(keyOf);
     if (call.type.kind === "long") {
       if (asked.length === 0 || asked.join() === keys.join()) return id;
-      throw new SparkError("GROUPING_ID_COLUMN_MISMATCH", `${call.name} must list exactly the grouping columns, in their order, or none.`);
+      throw new SparkError(
+        "GROUPING_ID_COLUMN_MISMATCH",
+        `${call.name} must list exactly the grouping columns, in their order, or none.`,
+      );
     }
-    if (!keys.includes(asked[0])) throw new SparkError("GROUPING_COLUMN_MISMATCH", `${call.name} must name one of the grouping columns.`);
+    if (!keys.includes(asked[0]))
+      throw new SparkError("GROUPING_COLUMN_MISMATCH", `${call.name} must name one of the grouping columns.`);
     return sql(BYTE)`CAST((${id} >> ${keys.length - 1 - keys.indexOf(asked[0])}) & 1 AS TINYINT)`;
   }
 }

@@ -5,8 +5,8 @@ import { INT, NULL, sqlString } from "../../plan/types.js";
 import { type Accepted, type FunctionDefinition, type Parameter, typeMismatch } from "../functions/definition.js";
 import { constant } from "../ir/build.js";
 import type { Typed } from "../ir/typed.js";
-import { coerce } from "../types/coercion.js";
 import { suggest } from "../suggest.js";
+import { coerce } from "../types/coercion.js";
 import { type Argument, parsed, resolveArgument } from "./common.js";
 import { fold } from "./constants.js";
 import { inTurn, type Scope } from "./context.js";
@@ -36,8 +36,13 @@ function byPosition({ name, args }: Call, { parameterNames, required }: Function
       continue;
     }
     const at = parameterNames.findIndex((parameter) => parameter.toLowerCase() === arg.name.toLowerCase());
-    if (at < 0) throw new SparkError("UNRECOGNIZED_PARAMETER_NAME", `\`${name}\` has no parameter \`${arg.name}\`.${suggest(arg.name, parameterNames)}`);
-    if (placed[at]) throw new SparkError("DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT", `\`${name}\` was given \`${arg.name}\` twice.`);
+    if (at < 0)
+      throw new SparkError(
+        "UNRECOGNIZED_PARAMETER_NAME",
+        `\`${name}\` has no parameter \`${arg.name}\`.${suggest(arg.name, parameterNames)}`,
+      );
+    if (placed[at])
+      throw new SparkError("DUPLICATE_ROUTINE_PARAMETER_ASSIGNMENT", `\`${name}\` was given \`${arg.name}\` twice.`);
     placed[at] = arg.value;
   }
   const missing = parameterNames.slice(0, required).find((_, i) => !placed[i]);
@@ -53,9 +58,15 @@ export async function resolveArguments(call: Call, definition: FunctionDefinitio
     const expression = parsed(written, scope.context.settings);
     if (parameterAt(definition, i) === "lambda") {
       // Spark takes any expression there, as a lambda that ignores its parameters.
-      return [{ value: PLACEHOLDER, lambda: expression.kind === "lambda" ? expression : { kind: "lambda", parameters: [], body: expression } }];
+      return [
+        {
+          value: PLACEHOLDER,
+          lambda: expression.kind === "lambda" ? expression : { kind: "lambda", parameters: [], body: expression },
+        },
+      ];
     }
-    const countsRows = call.name === "count" && call.args.length === 1 && !call.distinct && expression.kind === "star" && !expression.target;
+    const countsRows =
+      call.name === "count" && call.args.length === 1 && !call.distinct && expression.kind === "star" && !expression.target;
     return countsRows ? [{ value: { ...constant(1, INT), name: "1" } }] : resolveArgument(expression, scope);
   });
   return given.flat();
@@ -73,7 +84,12 @@ export function checkCount(name: string, count: number, least: number, most: num
 }
 
 /** Counts, casts and folds the arguments as the definition asks. */
-export function fitArguments(name: string, given: readonly Given[], definition: FunctionDefinition, { context }: Scope): Promise<Typed[]> {
+export function fitArguments(
+  name: string,
+  given: readonly Given[],
+  definition: FunctionDefinition,
+  { context }: Scope,
+): Promise<Typed[]> {
   const { params, required = params.length, rest, fold: folded = [] } = definition;
   checkCount(name, given.length, required, rest ? Number.POSITIVE_INFINITY : params.length);
   return inTurn(given, async ({ value, skipped }, i) => {

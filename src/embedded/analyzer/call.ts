@@ -30,14 +30,23 @@ export function definitionOf(name: string, scope: Scope): FunctionDefinition {
 async function bindLambda(lambda: Lambda, types: Parameters<FunctionCall["lambda"]>[1], scope: Scope): Promise<BoundLambda> {
   const names = lambda.parameters;
   if (names.length && names.length !== types.length) {
-    throw new SparkError("INVALID_LAMBDA_FUNCTION_CALL.NUM_ARGS_MISMATCH", `The lambda must take ${types.length} parameters, not ${names.length}.`);
+    throw new SparkError(
+      "INVALID_LAMBDA_FUNCTION_CALL.NUM_ARGS_MISMATCH",
+      `The lambda must take ${types.length} parameters, not ${names.length}.`,
+    );
   }
   if (names.some((name, i) => names.slice(0, i).some((other) => sameName(name, other, scope.context.settings)))) {
-    throw new SparkError("INVALID_LAMBDA_FUNCTION_CALL.DUPLICATE_ARG_NAMES", `The lambda's parameters (${names.join(", ")}) need different names.`);
+    throw new SparkError(
+      "INVALID_LAMBDA_FUNCTION_CALL.DUPLICATE_ARG_NAMES",
+      `The lambda's parameters (${names.join(", ")}) need different names.`,
+    );
   }
   const parameters = types.map(({ type, nullable }, i) => ({ ...variable(type, nullable), key: `λ${scope.lambdaDepth}.${i}` }));
   const level = names.map((name, i) => ({ name, value: parameters[i] }));
-  return { parameters, body: await resolve(lambda.body, { ...scope, levels: [level, ...scope.levels], lambdaDepth: scope.lambdaDepth + 1 }) };
+  return {
+    parameters,
+    body: await resolve(lambda.body, { ...scope, levels: [level, ...scope.levels], lambdaDepth: scope.lambdaDepth + 1 }),
+  };
 }
 
 type Clauses = Pick<FunctionCall, "distinct" | "ignoreNulls" | "withinGroup" | "windowOrder">;
@@ -51,7 +60,13 @@ interface Prepared {
   key(): string;
 }
 
-async function prepare(name: string, definition: FunctionDefinition, given: readonly Given[], scope: Scope, clauses = NO_CLAUSES): Promise<Prepared> {
+async function prepare(
+  name: string,
+  definition: FunctionDefinition,
+  given: readonly Given[],
+  scope: Scope,
+  clauses = NO_CLAUSES,
+): Promise<Prepared> {
   const args = await fitArguments(name, given, definition, scope);
   const names = given.map(({ value }) => value.name);
   const keys = args.map(keyOf);
@@ -76,7 +91,13 @@ async function prepare(name: string, definition: FunctionDefinition, given: read
   return {
     call,
     name: () => definition.display?.(names, call) ?? `${name}(${clauses.distinct ? "DISTINCT " : ""}${names.join(", ")})`,
-    key: () => joinKey(name, COMMUTATIVE.has(name) ? keys.toSorted() : keys, name === "struct" && given.map((arg) => arg.label), clauseKey),
+    key: () =>
+      joinKey(
+        name,
+        COMMUTATIVE.has(name) ? keys.toSorted() : keys,
+        name === "struct" && given.map((arg) => arg.label),
+        clauseKey,
+      ),
   };
 }
 
@@ -86,7 +107,10 @@ function orderKey({ value, ascending, nullsFirst }: Order): string {
 
 async function apply(name: string, definition: FunctionDefinition, given: readonly Given[], scope: Scope): Promise<Typed> {
   if (definition.kind === "generator") {
-    throw new SparkError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", `\`${name}\` must be a whole item of a select list. Select it first, then use its column.`);
+    throw new SparkError(
+      "UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS",
+      `\`${name}\` must be a whole item of a select list. Select it first, then use its column.`,
+    );
   }
   const prepared = await prepare(name, definition, given, scope);
   return finished(await definition.resolve(prepared.call), prepared.name(), prepared.key());
@@ -103,28 +127,38 @@ export function invoke(name: string, values: readonly Typed[], scope: Scope): Pr
 }
 
 function checkClauses(call: Call, definition: FunctionDefinition): void {
-  const takes = (clause: "ignoreNulls" | "withinGroup"): boolean => "takes" in definition && definition.takes?.includes(clause) === true;
+  const takes = (clause: "ignoreNulls" | "withinGroup"): boolean =>
+    "takes" in definition && definition.takes?.includes(clause) === true;
   const refused = [
     call.distinct && definition.kind !== "aggregate" && "DISTINCT",
     call.filter && definition.kind !== "aggregate" && "FILTER",
     call.ignoreNulls && !takes("ignoreNulls") && "IGNORE NULLS",
     call.withinGroup?.length && !takes("withinGroup") && "WITHIN GROUP",
   ].find(Boolean);
-  if (refused) throw new SparkError("INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX", `\`${call.name}\` does not take ${refused}.`);
+  if (refused)
+    throw new SparkError("INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX", `\`${call.name}\` does not take ${refused}.`);
 }
 
 async function resolveFilter({ filter }: Call, scope: Scope): Promise<Typed | undefined> {
   if (!filter) return undefined;
   const condition = asCondition(await resolve(filter, scope), "INVALID_AGGREGATE_FILTER.NOT_BOOLEAN", scope.context.settings);
   const problem =
-    (hasAggregate(condition) && "CONTAINS_AGGREGATE") || (hasWindow(condition) && "CONTAINS_WINDOW_FUNCTION") || (isVolatile(condition) && "NON_DETERMINISTIC");
+    (hasAggregate(condition) && "CONTAINS_AGGREGATE") ||
+    (hasWindow(condition) && "CONTAINS_WINDOW_FUNCTION") ||
+    (isVolatile(condition) && "NON_DETERMINISTIC");
   if (!problem) return condition;
-  throw new SparkError(`INVALID_AGGREGATE_FILTER.${problem}`, `FILTER (WHERE ${condition.name}) must be a deterministic test of one row.`);
+  throw new SparkError(
+    `INVALID_AGGREGATE_FILTER.${problem}`,
+    `FILTER (WHERE ${condition.name}) must be a deterministic test of one row.`,
+  );
 }
 
 function checkOperands(name: string, operands: readonly Typed[], scope: Scope): void {
   if (operands.some(hasAggregate)) {
-    throw new SparkError("NESTED_AGGREGATE_FUNCTION", `\`${name}\` cannot take another aggregate. Compute the inner one in a subquery.`);
+    throw new SparkError(
+      "NESTED_AGGREGATE_FUNCTION",
+      `\`${name}\` cannot take another aggregate. Compute the inner one in a subquery.`,
+    );
   }
   if (operands.some(hasWindow)) {
     throw new SparkError("_LEGACY_ERROR_TEMP_1031", `\`${name}\` cannot take a window function. Compute that in a subquery.`);
@@ -142,7 +176,12 @@ export interface OverClause {
   complete(ownFrame: string | undefined): Promise<{ readonly window: ResolvedWindow; readonly name: string }>;
 }
 
-export async function resolveAggregate(call: Call, definition: AggregateDefinition, outerScope: Scope, over?: OverClause): Promise<Typed> {
+export async function resolveAggregate(
+  call: Call,
+  definition: AggregateDefinition,
+  outerScope: Scope,
+  over?: OverClause,
+): Promise<Typed> {
   checkClauses(call, definition);
   if (definition.kind === "window" && !over) {
     throw new SparkError("WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE", `The window function \`${call.name}\` needs an OVER clause.`);
@@ -151,7 +190,12 @@ export async function resolveAggregate(call: Call, definition: AggregateDefiniti
   const given = await resolveArguments(call, definition, scope);
   const withinGroup = await resolveOrders(call.withinGroup ?? [], scope);
   const filter = await resolveFilter(call, scope);
-  if (!over) checkOperands(call.name, [...given, ...withinGroup].map(({ value }) => value), scope);
+  if (!over)
+    checkOperands(
+      call.name,
+      [...given, ...withinGroup].map(({ value }) => value),
+      scope,
+    );
   const distinct = call.distinct === true;
   const clauses = { distinct, ignoreNulls: call.ignoreNulls, withinGroup, windowOrder: over?.orderBy ?? [] };
   const prepared = await prepare(call.name, definition, given, scope, clauses);
@@ -166,7 +210,11 @@ export async function resolveAggregate(call: Call, definition: AggregateDefiniti
     if (operands.has(node)) return node;
     return node.kind === "aggregate" ? { ...node, distinct, filter, over: window, key: joinKey(key, count++) } : undefined;
   });
-  return finished(modified, `${prepared.name()}${filter ? ` FILTER (WHERE ${filter.name})` : ""}${windowName ? ` OVER (${windowName})` : ""}`, key);
+  return finished(
+    modified,
+    `${prepared.name()}${filter ? ` FILTER (WHERE ${filter.name})` : ""}${windowName ? ` OVER (${windowName})` : ""}`,
+    key,
+  );
 }
 
 export async function resolveCall(call: Call, scope: Scope): Promise<Typed> {

@@ -23,7 +23,10 @@ export async function analyzeWithColumns(plan: WithColumns, input: Table, contex
 
 export function analyzeRename({ renames }: RenameColumns, input: Table, { settings }: Context): Table {
   const rename = (column: Column): Output =>
-    renames.reduce((output, { from, to }) => (sameName(output.name, from, settings) ? { name: to, value: output.value } : output), passing(column));
+    renames.reduce(
+      (output, { from, to }) => (sameName(output.name, from, settings) ? { name: to, value: output.value } : output),
+      passing(column),
+    );
   return projected(input, input.columns.map(rename));
 }
 
@@ -33,7 +36,9 @@ export function analyzeDrop({ names, columns }: DropColumns, input: Table, conte
   for (const expression of columns.map((column) => parsed(column, settings))) {
     if (expression.kind !== "attribute") continue;
     const value = findLocal(expression, scopeOver(input, context));
-    const candidates = expression.origin ? input.columns : matchesOf(expression.parts, input.columns, settings).map(({ named }) => named);
+    const candidates = expression.origin
+      ? input.columns
+      : matchesOf(expression.parts, input.columns, settings).map(({ named }) => named);
     for (const column of candidates) if (value && keyOf(column.value) === keyOf(value)) dropped.add(column);
   }
   return projected(input, input.columns.filter((column) => !dropped.has(column)).map(passing));

@@ -7,7 +7,7 @@ import { selectPositions } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
 import { expressionsOf, isStreaming, isVolatile, relationsOf, schemaOf } from "../ir/walk.js";
-import { type Context, type Table } from "./context.js";
+import type { Context, Table } from "./context.js";
 import { qualified, relationOf, renamedTo, scanTable } from "./tables.js";
 
 const DEFAULT_LEVEL_LIMIT = 100;
@@ -50,26 +50,37 @@ async function analyzeRecursive(common: CommonTable, context: Context): Promise<
   const schema = asNullable(schemaOf(anchor.output));
   let lastRound = "";
   let isRecursive = false;
-  const previous: Scan = { schema, description: `CTE ${name}`, select: async (positions) => selectPositions(lastRound, positions) };
+  const previous: Scan = {
+    schema,
+    description: `CTE ${name}`,
+    select: async (positions) => selectPositions(lastRound, positions),
+  };
   const inner = withTable(context, name, async () => {
     isRecursive = true;
     return scanTable(previous);
   });
   const next = await context.analyze(plan.right, inner);
   if (!isRecursive) return undefined;
-  if (!plan.all) throw new SparkError("UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE", `The recursive table \`${name}\` must use UNION ALL.`);
+  if (!plan.all)
+    throw new SparkError("UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE", `The recursive table \`${name}\` must use UNION ALL.`);
   if (context.outer) throw unsupported("A recursive table inside a subquery", "Move its WITH to the start of the statement.");
   const step = relationOf(next.relation, next.columns);
   if (step.output.length !== anchor.output.length || !step.output.every(({ type }, i) => sameType(type, anchor.output[i].type))) {
     const types = [anchor, step].map(({ output }) => `(${output.map(({ type }) => sqlString(type)).join(", ")})`);
-    throw new SparkError("CANNOT_MERGE_INCOMPATIBLE_DATA_TYPE", `The two parts of \`${name}\` must have the same types, not ${types.join(" and ")}. Cast them.`);
+    throw new SparkError(
+      "CANNOT_MERGE_INCOMPATIBLE_DATA_TYPE",
+      `The two parts of \`${name}\` must have the same types, not ${types.join(" and ")}. Cast them.`,
+    );
   }
   const limit = Number(context.settings.get("spark.sql.cteRecursionLevelLimit") ?? DEFAULT_LEVEL_LIMIT);
   return sharedScan(schema, name, async (workspace) => {
     const all = await materialize(anchor, workspace);
     for (let round = all, level = 1; round.count > 0; level++) {
       if (level > limit && limit >= 0) {
-        throw new SparkError("RECURSION_LEVEL_LIMIT_EXCEEDED", `\`${name}\` still grows after ${limit} levels. Bound it, or raise spark.sql.cteRecursionLevelLimit.`);
+        throw new SparkError(
+          "RECURSION_LEVEL_LIMIT_EXCEEDED",
+          `\`${name}\` still grows after ${limit} levels. Bound it, or raise spark.sql.cteRecursionLevelLimit.`,
+        );
       }
       lastRound = round.table;
       round = await materialize(step, workspace);
@@ -87,7 +98,11 @@ async function define(common: CommonTable, recursive: boolean, context: Context)
   const relation = relationOf(unused.relation, unused.columns);
   if (!context.outer && !isStreaming(relation) && relationsOf(relation).flatMap(expressionsOf).some(isVolatile)) {
     // Every use must see the same random values.
-    const scan = sharedScan(schemaOf(relation.output), common.name, async (workspace) => (await materialize(relation, workspace)).table);
+    const scan = sharedScan(
+      schemaOf(relation.output),
+      common.name,
+      async (workspace) => (await materialize(relation, workspace)).table,
+    );
     return async () => scanTable(scan);
   }
   return async () => {

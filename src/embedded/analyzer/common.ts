@@ -37,7 +37,10 @@ export interface Argument {
 export async function resolveArgument(written: Expression, scope: Scope): Promise<Argument[]> {
   const expression = parsed(written, scope.context.settings);
   if (expression.kind === "star" || expression.kind === "columnRegex") {
-    return expandStar(expression, scope).map(({ name, value }) => ({ label: name, value: value.kind === "column" ? { ...value, name } : value }));
+    return expandStar(expression, scope).map(({ name, value }) => ({
+      label: name,
+      value: value.kind === "column" ? { ...value, name } : value,
+    }));
   }
   const key = expression.kind === "extract" && expression.key.kind === "literal" ? expression.key.value : undefined;
   return [{ value: await resolve(expression, scope), label: typeof key === "string" ? key : labelOf(expression) }];
@@ -48,7 +51,11 @@ export async function resolveValues(expressions: readonly Expression[], scope: S
 }
 
 export function resolveOrders(orders: readonly SortOrder[], scope: Scope): Promise<Order[]> {
-  return inTurn(orders, async ({ child, ascending, nullsFirst }) => ({ value: await resolve(child, scope), ascending, nullsFirst }));
+  return inTurn(orders, async ({ child, ascending, nullsFirst }) => ({
+    value: await resolve(child, scope),
+    ascending,
+    nullsFirst,
+  }));
 }
 
 export function hasAggregate(value: Typed): boolean {

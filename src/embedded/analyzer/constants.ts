@@ -4,7 +4,9 @@ import { computed, contains, ONE_ROW, project } from "../ir/walk.js";
 import type { Context } from "./context.js";
 
 export function isFoldable(value: Typed): boolean {
-  return !contains(value, (node) => (node.kind === "template" || node.kind === "script" ? node.volatile === true : node.kind !== "constant"));
+  return !contains(value, (node) =>
+    node.kind === "template" || node.kind === "script" ? node.volatile === true : node.kind !== "constant",
+  );
 }
 
 /** The value as a constant, if it depends on no row; otherwise the value itself. */

@@ -56,7 +56,10 @@ export async function resolveExpression(expression: Expression, scope: Scope): P
   const { settings } = scope.context;
   switch (expression.kind) {
     case "literal":
-      return { ...constant(expression.value, expression.type), name: literalName(expression.value, expression.type, settings.timeZone) };
+      return {
+        ...constant(expression.value, expression.type),
+        name: literalName(expression.value, expression.type, settings.timeZone),
+      };
     case "attribute":
       return resolveAttribute(expression, scope);
     case "call":
@@ -75,7 +78,12 @@ export async function resolveExpression(expression: Expression, scope: Scope): P
       return extract(await resolveExpression(expression.child, scope), await resolveExpression(expression.key, scope), settings);
     case "updateField": {
       const struct = await resolveExpression(expression.struct, scope);
-      return updateField(struct, expression.path, expression.value && (await resolveExpression(expression.value, scope)), settings);
+      return updateField(
+        struct,
+        expression.path,
+        expression.value && (await resolveExpression(expression.value, scope)),
+        settings,
+      );
     }
     case "subquery":
       return resolveSubquery(expression, scope);
@@ -85,12 +93,21 @@ export async function resolveExpression(expression: Expression, scope: Scope): P
       return resolveExpression(parsed(expression, settings), scope);
     case "star":
     case "columnRegex":
-      throw new SparkError("INVALID_USAGE_OF_STAR_OR_REGEX", "* can only stand in a select list or among a function's arguments.");
+      throw new SparkError(
+        "INVALID_USAGE_OF_STAR_OR_REGEX",
+        "* can only stand in a select list or among a function's arguments.",
+      );
     case "lambda":
-      throw new SparkError("INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION", "Only a higher-order function, such as transform or filter, takes a lambda, and only in its own place.");
+      throw new SparkError(
+        "INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION",
+        "Only a higher-order function, such as transform or filter, takes a lambda, and only in its own place.",
+      );
     case "sortOrder":
       throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", "asc() and desc() can only be used in orderBy().");
     case "namedArgument":
-      throw new SparkError("NAMED_PARAMETERS_NOT_SUPPORTED", `This function takes no named argument such as \`${expression.name}\`. Pass it by position.`);
+      throw new SparkError(
+        "NAMED_PARAMETERS_NOT_SUPPORTED",
+        `This function takes no named argument such as \`${expression.name}\`. Pass it by position.`,
+      );
   }
 }

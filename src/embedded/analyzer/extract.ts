@@ -12,8 +12,12 @@ import { coerce, commonType } from "../types/coercion.js";
 function fieldIndex({ fields }: StructType, name: string, settings: Settings): number {
   const found = [...fields.keys()].filter((i) => sameName(fields[i].name, name, settings));
   if (found.length === 1) return found[0];
-  if (found.length) throw new SparkError("AMBIGUOUS_REFERENCE_TO_FIELDS", `The field \`${name}\` appears ${found.length} times in the struct.`);
-  throw new SparkError("FIELD_NOT_FOUND", `No such struct field \`${name}\` in ${fields.map((field) => `\`${field.name}\``).join(", ")}.`);
+  if (found.length)
+    throw new SparkError("AMBIGUOUS_REFERENCE_TO_FIELDS", `The field \`${name}\` appears ${found.length} times in the struct.`);
+  throw new SparkError(
+    "FIELD_NOT_FOUND",
+    `No such struct field \`${name}\` in ${fields.map((field) => `\`${field.name}\``).join(", ")}.`,
+  );
 }
 
 export function extractField(base: Typed, name: string, settings: Settings): Typed {
@@ -21,7 +25,11 @@ export function extractField(base: Typed, name: string, settings: Settings): Typ
 }
 
 function wrongKey(base: Typed, key: Typed, expected: string): SparkError {
-  return typeMismatch({ name: "[]", args: [base, key] }, "UNEXPECTED_INPUT_TYPE", `the key must be ${expected}, not ${sqlString(key.type)}.`);
+  return typeMismatch(
+    { name: "[]", args: [base, key] },
+    "UNEXPECTED_INPUT_TYPE",
+    `the key must be ${expected}, not ${sqlString(key.type)}.`,
+  );
 }
 
 function arrayElement(array: Typed, element: Typed["type"], key: Typed, settings: Settings): Typed {
@@ -29,9 +37,18 @@ function arrayElement(array: Typed, element: Typed["type"], key: Typed, settings
   if (!integral) throw wrongKey(array, key, "an integer");
   const index = cast(integral, INT, settings);
   const outside = settings.ansi
-    ? raise("INVALID_ARRAY_INDEX", "The index ", index, " is out of bounds. The array has ", fragment`len(${array})`, " elements. Use `get()` to get NULL instead.")
+    ? raise(
+        "INVALID_ARRAY_INDEX",
+        "The index ",
+        index,
+        " is out of bounds. The array has ",
+        fragment`len(${array})`,
+        " elements. Use `get()` to get NULL instead.",
+      )
     : raw("NULL");
-  return sql(element, { nullable: true })`CASE WHEN ${index} >= len(${array}) OR (${index} < 0 AND ${array} IS NOT NULL) THEN ${outside}
+  return sql(element, {
+    nullable: true,
+  })`CASE WHEN ${index} >= len(${array}) OR (${index} < 0 AND ${array} IS NOT NULL) THEN ${outside}
     ELSE list_extract(${array}, CAST(${index} AS BIGINT) + 1) END`;
 }
 
@@ -40,38 +57,56 @@ export function extract(base: Typed, key: Typed, settings: Settings): Typed {
   const { type } = base;
   const field = key.kind === "constant" && key.type.kind === "string" && key.value !== null ? (key.value as string) : undefined;
   if (type.kind === "struct") {
-    if (field === undefined) throw new SparkError("INVALID_EXTRACT_FIELD_TYPE", `A field name must be a string literal, not "${key.name}".`);
+    if (field === undefined)
+      throw new SparkError("INVALID_EXTRACT_FIELD_TYPE", `A field name must be a string literal, not "${key.name}".`);
     return { ...structField(base, fieldIndex(type, field, settings)), name: `${base.name}.${field}` };
   }
   if (type.kind === "array" && type.element.kind === "struct" && field !== undefined) {
     const element = variable(type.element, type.containsNull);
     const member = structField(element, fieldIndex(type.element, field, settings));
-    const members = sql(arrayOf(member.type, member.nullable), { nullable: base.nullable })`list_transform(${base}, lambda ${element}: ${member})`;
+    const members = sql(arrayOf(member.type, member.nullable), {
+      nullable: base.nullable,
+    })`list_transform(${base}, lambda ${element}: ${member})`;
     return { ...members, name: `${base.name}.${field}`, key: joinKey(".", keyOf(base), field) };
   }
   const name = `${base.name}[${key.name}]`;
   if (type.kind === "array") return { ...arrayElement(base, type.element, key, settings), name };
   if (type.kind === "map") {
-    const fitted = coerce(key, type.key, settings) ?? (commonType([key.type, type.key], settings) && cast(key, type.key, settings));
+    const fitted =
+      coerce(key, type.key, settings) ?? (commonType([key.type, type.key], settings) && cast(key, type.key, settings));
     if (!fitted) throw wrongKey(base, key, sqlString(type.key));
     return { ...sql(type.value, { nullable: true })`map_extract_value(${base}, ${fitted})`, name };
   }
-  throw new SparkError("INVALID_EXTRACT_BASE_FIELD_TYPE", `Can't extract a value from "${base.name}": it is ${sqlString(type)}, not a struct, array or map.`);
+  throw new SparkError(
+    "INVALID_EXTRACT_BASE_FIELD_TYPE",
+    `Can't extract a value from "${base.name}": it is ${sqlString(type)}, not a struct, array or map.`,
+  );
 }
 
 /** Sets the field at `path` or, without a value, drops it. */
-export function updateField(struct: Typed, [name, ...rest]: readonly string[], value: Typed | undefined, settings: Settings): Typed {
+export function updateField(
+  struct: Typed,
+  [name, ...rest]: readonly string[],
+  value: Typed | undefined,
+  settings: Settings,
+): Typed {
   const call = { name: "update_fields", args: [struct] };
-  if (struct.type.kind !== "struct") throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", `it needs a struct, not ${sqlString(struct.type)}.`);
+  if (struct.type.kind !== "struct")
+    throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", `it needs a struct, not ${sqlString(struct.type)}.`);
   const replacement = rest.length ? updateField(extractField(struct, name, settings), rest, value, settings) : value;
   const added = replacement ? [{ name, value: replacement }] : [];
   const { fields } = struct.type;
   const members = fields.flatMap((field, i) =>
-    sameName(field.name, name, settings) ? added : [{ name: field.name, value: { ...structField(struct, i), nullable: field.nullable } }],
+    sameName(field.name, name, settings)
+      ? added
+      : [{ name: field.name, value: { ...structField(struct, i), nullable: field.nullable } }],
   );
   if (!fields.some((field) => sameName(field.name, name, settings))) members.push(...added);
   if (members.length === 0) throw typeMismatch(call, "CANNOT_DROP_ALL_FIELDS", "a struct must keep at least one field.");
   const rebuilt = makeStruct(members);
   const step = value ? `WithField(${replacement?.name})` : "dropfield()";
-  return { ...sql(rebuilt.type, { nullable: struct.nullable })`CASE WHEN ${struct} IS NOT NULL THEN ${rebuilt} END`, name: `update_fields(${struct.name}, ${step})` };
+  return {
+    ...sql(rebuilt.type, { nullable: struct.nullable })`CASE WHEN ${struct} IS NOT NULL THEN ${rebuilt} END`,
+    name: `update_fields(${struct.name}, ${step})`,
+  };
 }

@@ -25,7 +25,10 @@ export function ordinalOf(expression: Expression, count: number, clause: "GROUP"
   if (expression.kind !== "literal" || expression.type.kind !== "integer" || expression.value === null) return undefined;
   const position = expression.value as number;
   if (position >= 1 && position <= count) return position - 1;
-  throw new SparkError(`${clause}_BY_POS_OUT_OF_RANGE`, `${clause} BY position ${position} is not in the select list, whose positions are 1 to ${count}.`);
+  throw new SparkError(
+    `${clause}_BY_POS_OUT_OF_RANGE`,
+    `${clause} BY position ${position} is not in the select list, whose positions are 1 to ${count}.`,
+  );
 }
 
 /** Resolves time windows first, so that the select list can say `window.start`. */
@@ -40,14 +43,16 @@ function expand(grouping: Grouping): readonly (readonly Expression[])[] {
   const { kind, sets } = grouping;
   if (kind === "sets") return sets;
   if (kind === "rollup") return [...sets.map((_, i) => sets.slice(0, sets.length - i).flat()), []];
-  if (sets.length > MOST_CUBE_ITEMS) throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `CUBE takes at most ${MOST_CUBE_ITEMS} items.`);
+  if (sets.length > MOST_CUBE_ITEMS)
+    throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `CUBE takes at most ${MOST_CUBE_ITEMS} items.`);
   return sets.reduceRight<Expression[][]>((rest, set) => [...rest.map((tail) => [...set, ...tail]), ...rest], [[]]);
 }
 
 function toGroups(groupBy: readonly Grouping[], resolved: ReadonlyMap<Expression, readonly Output[]>): Groups {
   const keys = new Map([...resolved.values()].flat().map(({ value }) => [keyOf(value), value]));
   if (groupBy.every((grouping) => grouping.kind === "key")) return { keys: [...keys.values()] };
-  if (keys.size > MOST_GROUPING_KEYS) throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `Grouping sets take at most ${MOST_GROUPING_KEYS} keys.`);
+  if (keys.size > MOST_GROUPING_KEYS)
+    throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `Grouping sets take at most ${MOST_GROUPING_KEYS} keys.`);
   const order = [...keys.keys()];
   const positions = (set: readonly Expression[]): number[] => [
     ...new Set(set.flatMap((key) => resolved.get(key) ?? []).map(({ value }) => order.indexOf(keyOf(value)))),
@@ -56,12 +61,18 @@ function toGroups(groupBy: readonly Grouping[], resolved: ReadonlyMap<Expression
   return { keys: [...keys.values()], sets: sets.map(positions) };
 }
 
-async function resolveEach(groupBy: readonly Grouping[], one: (key: Expression) => Promise<Output[]>): Promise<Map<Expression, Output[]>> {
+async function resolveEach(
+  groupBy: readonly Grouping[],
+  one: (key: Expression) => Promise<Output[]>,
+): Promise<Map<Expression, Output[]>> {
   return new Map(await inTurn(groupBy.flatMap(expressionsOf), async (key) => [key, await one(key)] as const));
 }
 
 /** `groupBy(…)` of a DataFrame, whose keys also start the result. */
-export async function resolveDataFrameKeys(groupBy: readonly Grouping[], scope: Scope): Promise<{ groups: Groups; outputs: Output[] }> {
+export async function resolveDataFrameKeys(
+  groupBy: readonly Grouping[],
+  scope: Scope,
+): Promise<{ groups: Groups; outputs: Output[] }> {
   const resolved = await resolveEach(groupBy, async (written) => {
     const key = parsed(written, scope.context.settings);
     return key.kind === "star" || key.kind === "columnRegex" ? expandStar(key, scope) : [await resolveOutput(key, scope)];
@@ -80,7 +91,12 @@ function groupByAll(outputs: readonly Output[], scope: Scope): Groups {
 }
 
 /** SQL's `GROUP BY`, which may refer to the select list by position or alias. */
-export async function resolveSqlKeys(plan: Aggregate, outputs: readonly Output[], generated: ReadonlySet<number>, scope: Scope): Promise<Groups> {
+export async function resolveSqlKeys(
+  plan: Aggregate,
+  outputs: readonly Output[],
+  generated: ReadonlySet<number>,
+  scope: Scope,
+): Promise<Groups> {
   const isGenerated = (value: Typed): boolean => [...columnIdsOf(value)].some((id) => generated.has(id));
   const usable = outputs.filter(({ value }) => !isGenerated(value));
   if (plan.groupBy === "all") return groupByAll(usable, scope);
@@ -92,7 +108,10 @@ export async function resolveSqlKeys(plan: Aggregate, outputs: readonly Output[]
     const position = ordinalOf(key, outputs.length, "GROUP");
     if (position === undefined) return [{ name: "", value: await resolve(key, withAliases) }];
     if (!hasAggregate(outputs[position].value)) return [outputs[position]];
-    throw new SparkError("GROUP_BY_POS_AGGREGATE", `GROUP BY ${position + 1} means "${outputs[position].name}", which is an aggregate.`);
+    throw new SparkError(
+      "GROUP_BY_POS_AGGREGATE",
+      `GROUP BY ${position + 1} means "${outputs[position].name}", which is an aggregate.`,
+    );
   });
   return toGroups(plan.groupBy, resolved);
 }

@@ -37,22 +37,30 @@ function analyzeSql(plan: SqlText, context: Context): Promise<Table> | Table {
   const result = context.analysis.catalog.commandResults.get(plan);
   if (result) return scanTable(result);
   const statement = parseStatement(plan.text, context.settings);
-  if (statement.kind === "query") return analyzePlan(statement.plan, { ...context, inSql: true, parameters: plan.args, commonTables: new Map() });
+  if (statement.kind === "query")
+    return analyzePlan(statement.plan, { ...context, inSql: true, parameters: plan.args, commonTables: new Map() });
   throw new SparkError("COMMAND_NOT_EXECUTED", "This SQL command failed or never ran, so it has no rows.");
 }
 
 async function analyzeParse(plan: Plan & { kind: "parse" }, input: Table, { analysis }: Context): Promise<Table> {
   const { parseLines } = await import("../connectors/files/parse-lines.js");
-  return scanTable(await parseLines(relationOf(input.relation, input.columns), plan.format, plan.schema, plan.options, analysis.workspace));
+  return scanTable(
+    await parseLines(relationOf(input.relation, input.columns), plan.format, plan.schema, plan.options, analysis.workspace),
+  );
 }
 
-async function analyzeUnary(plan: Exclude<Extract<Plan, { input: Plan }>, { kind: "with" | "sort" }>, context: Context): Promise<Table> {
+async function analyzeUnary(
+  plan: Exclude<Extract<Plan, { input: Plan }>, { kind: "with" | "sort" }>,
+  context: Context,
+): Promise<Table> {
   const input = await analyzePlan(plan.input, context);
   switch (plan.kind) {
     case "project":
       return analyzeSelect(plan, input, context);
     case "aggregate":
-      return plan.pivot ? analyzeGroupedPivot({ ...plan, pivot: plan.pivot }, input, context) : analyzeSelect(plan, input, context);
+      return plan.pivot
+        ? analyzeGroupedPivot({ ...plan, pivot: plan.pivot }, input, context)
+        : analyzeSelect(plan, input, context);
     case "filter":
       return analyzeFilter(plan, input, context);
     case "limit":
@@ -88,7 +96,11 @@ async function analyzeUnary(plan: Exclude<Extract<Plan, { input: Plan }>, { kind
     case "repartition":
     case "coalesce":
     case "hint":
-      if (plan.kind === "repartition") await resolveValues(plan.expressions.map((key) => (key.kind === "sortOrder" ? key.child : key)), scopeOver(input, context, true));
+      if (plan.kind === "repartition")
+        await resolveValues(
+          plan.expressions.map((key) => (key.kind === "sortOrder" ? key.child : key)),
+          scopeOver(input, context, true),
+        );
       return { ...input };
   }
 }
@@ -128,7 +140,8 @@ function analyzeNode(plan: Plan, context: Context): Promise<Table> | Table {
 
 async function analyzePlan(plan: Plan, context: Context): Promise<Table> {
   const { analysis } = context;
-  if (++analysis.operatorCount > MOST_OPERATORS) throw unsupported(`A plan of more than ${MOST_OPERATORS} operators`, "Store a part of it in a table first.");
+  if (++analysis.operatorCount > MOST_OPERATORS)
+    throw unsupported(`A plan of more than ${MOST_OPERATORS} operators`, "Store a part of it in a table first.");
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
   const table = await analyzeNode(plan, context);

@@ -47,7 +47,8 @@ async function linearForm(written: Expression, scope: Scope): Promise<Linear | u
   const value = await fold(await resolve(expression, scope), scope.context);
   if (value.kind === "column" && isTimestamp(value.type)) return { weights: new Map([[value.id, 1]]), offsetMicros: 0n };
   if (value.kind !== "constant" || value.value === null) return undefined;
-  if (isTimestamp(value.type) || value.type.kind === "dayTimeInterval") return { weights: new Map(), offsetMicros: value.value as bigint };
+  if (isTimestamp(value.type) || value.type.kind === "dayTimeInterval")
+    return { weights: new Map(), offsetMicros: value.value as bigint };
   const interval = value.type.kind === "calendarInterval" ? (value.value as CalendarInterval) : undefined;
   return interval?.months === 0 ? { weights: new Map(), offsetMicros: fixedMicros(interval) } : undefined;
 }
@@ -60,7 +61,10 @@ function comparisonOf(operator: string, [a, b]: readonly Typed[], scope: Scope):
 async function resolveTerm(term: Expression, onStreams: boolean, scope: Scope): Promise<JoinCondition> {
   const value = asCondition(await resolve(term, scope), "JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE", scope.context.settings);
   if (contains(value, (node) => node.kind === "aggregate")) {
-    throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", `A join condition cannot hold an aggregate or window function: "${value.name}".`);
+    throw new SparkError(
+      "UNSUPPORTED_EXPR_FOR_OPERATOR",
+      `A join condition cannot hold an aggregate or window function: "${value.name}".`,
+    );
   }
   if (!onStreams || term.kind !== "call" || !COMPARISONS.includes(term.name)) return { value };
   const comparison = comparisonOf(term.name, await inTurn(term.args, (arg) => resolve(arg, scope)), scope);
@@ -78,9 +82,13 @@ function usingColumn(name: string, side: Table, which: string, context: Context)
 }
 
 /** A side as the join's result has it: only what can be named, and nullable if it may be missing. */
-function asSide({ relation, columns, hidden = [], inputFile }: Table, mayBeMissing: boolean): Table & { fields: readonly Field[] } {
+function asSide(
+  { relation, columns, hidden = [], inputFile }: Table,
+  mayBeMissing: boolean,
+): Table & { fields: readonly Field[] } {
   const narrow = narrowed(relation, [...[...columns, ...hidden].map(({ value }) => value), inputFile]);
-  const loosened = (column: Column): Column => (mayBeMissing ? { ...column, value: { ...column.value, nullable: true } } : column);
+  const loosened = (column: Column): Column =>
+    mayBeMissing ? { ...column, value: { ...column.value, nullable: true } } : column;
   const fields = narrow.output.map((field) => (mayBeMissing ? { ...field, nullable: true } : field));
   return { relation: narrow, fields, columns: columns.map(loosened), hidden: hidden.map(loosened), inputFile };
 }
@@ -94,17 +102,33 @@ export async function analyzeJoin(plan: Join, context: Context): Promise<Table> 
   const { type } = plan;
   const leftInput = await context.analyze(plan.left, context);
   const used: Typed[] = [];
-  const rightInput = await context.analyze(plan.right, plan.lateral ? { ...context, outer: { scope: scopeOver(leftInput, context), used } } : context);
+  const rightInput = await context.analyze(
+    plan.right,
+    plan.lateral ? { ...context, outer: { scope: scopeOver(leftInput, context), used } } : context,
+  );
   context.analysis.joinInputs.add(leftInput).add(rightInput);
   const left = asSide(leftInput, type === "right" || type === "full");
   const right = asSide(rightInput, type === "left" || type === "full");
   const sides = type === "semi" || type === "anti" ? [left] : [left, right];
   const joined = (conditions: readonly JoinCondition[], members: readonly (typeof left)[]): Table => {
     const output = members.flatMap((side) => side.fields);
-    const relation: Relation = { kind: "join", left: left.relation, right: right.relation, type, conditions, lateral: used.length > 0, output };
+    const relation: Relation = {
+      kind: "join",
+      left: left.relation,
+      right: right.relation,
+      type,
+      conditions,
+      lateral: used.length > 0,
+      output,
+    };
     const files = members.flatMap((side) => side.inputFile ?? []);
     const hidden = members.flatMap((side) => side.hidden ?? []);
-    return { relation, columns: members.flatMap((side) => side.columns), hidden, inputFile: files.length === 1 ? files[0] : undefined };
+    return {
+      relation,
+      columns: members.flatMap((side) => side.columns),
+      hidden,
+      inputFile: files.length === 1 ? files[0] : undefined,
+    };
   };
   const scope = scopeOver(joined([], [left, right]), context);
   if (!plan.using) {

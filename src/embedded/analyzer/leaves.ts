@@ -33,26 +33,39 @@ export function analyzeRange({ start, end, step }: Omit<Range, "kind">): Table {
   const stop = step > 0n === end > start ? end : start;
   const bounds = [start, stop, step].map((bound) => `CAST(${bound} AS BIGINT)`).join(", ");
   const schema = structOf([fieldOf("id", LONG, false)]);
-  return scanTable({ schema, description: `Range (${start}, ${end}, step=${step})`, select: async () => `SELECT * FROM range(${bounds})` });
+  return scanTable({
+    schema,
+    description: `Range (${start}, ${end}, step=${step})`,
+    select: async () => `SELECT * FROM range(${bounds})`,
+  });
 }
 
 export async function analyzeValues({ rows }: Values, context: Context): Promise<Table> {
   const scope = scopeOver(tableOf(ONE_ROW), context);
   const resolved = await inTurn(rows, (row) => inTurn(row, (item) => resolveOutput(item, scope)));
-  const invalid = (subClass: string, reason: string): SparkError => new SparkError(`INVALID_INLINE_TABLE.${subClass}`, `VALUES is invalid: ${reason}`);
+  const invalid = (subClass: string, reason: string): SparkError =>
+    new SparkError(`INVALID_INLINE_TABLE.${subClass}`, `VALUES is invalid: ${reason}`);
   const ragged = resolved.findIndex((row) => row.length !== rows[0].length);
-  if (ragged >= 0) throw invalid("NUM_COLUMNS_MISMATCH", `row ${ragged + 1} has ${rows[ragged].length} columns, not ${rows[0].length}.`);
-  const varying = resolved.flat().find(({ value }) => contains(value, (node) => node.kind === "aggregate" || node.kind === "subquery"));
+  if (ragged >= 0)
+    throw invalid("NUM_COLUMNS_MISMATCH", `row ${ragged + 1} has ${rows[ragged].length} columns, not ${rows[0].length}.`);
+  const varying = resolved
+    .flat()
+    .find(({ value }) => contains(value, (node) => node.kind === "aggregate" || node.kind === "subquery"));
   if (varying) throw invalid("CANNOT_EVALUATE_EXPRESSION_IN_INLINE_TABLE", `"${varying.name}" is not a constant.`);
   const output = rows[0].map((first, i) => {
     const values = resolved.map((row) => row[i].value);
     const types = [...new Map(values.map(({ type }) => [JSON.stringify(type), type])).values()];
     const type = commonType(types, context.settings, { promoteStrings: false });
-    if (!type) throw invalid("INCOMPATIBLE_TYPES_IN_INLINE_TABLE", `column ${i + 1} mixes ${types.map(sqlString).join(" and ")}.`);
+    if (!type)
+      throw invalid("INCOMPATIBLE_TYPES_IN_INLINE_TABLE", `column ${i + 1} mixes ${types.map(sqlString).join(" and ")}.`);
     const nullable = values.some((value) => value.nullable);
     return newField(first.kind === "alias" ? first.names[0] : `col${i + 1}`, type, nullable);
   });
-  return tableOf({ kind: "values", output, rows: resolved.map((row) => row.map(({ value }, i) => cast(value, output[i].type, context.settings))) });
+  return tableOf({
+    kind: "values",
+    output,
+    rows: resolved.map((row) => row.map(({ value }, i) => cast(value, output[i].type, context.settings))),
+  });
 }
 
 export async function analyzeTableFunction({ name, args }: TableFunction, context: Context): Promise<Table> {

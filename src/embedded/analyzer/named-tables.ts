@@ -11,7 +11,8 @@ import { qualified, renamedTo, scanTable } from "./tables.js";
 const FILE_FORMATS: readonly string[] = ["json", "csv", "text", "parquet", "orc", "avro", "binaryfile", "delta"];
 
 export async function expandView(view: View, context: Context): Promise<Table> {
-  if (context.expanding.includes(view)) throw new SparkError("RECURSIVE_VIEW", `The view \`${view.name}\` refers to itself. Give the new view another name.`);
+  if (context.expanding.includes(view))
+    throw new SparkError("RECURSIVE_VIEW", `The view \`${view.name}\` refers to itself. Give the new view another name.`);
   const table = await context.analyze(view.plan, {
     ...context,
     views: view.boundViews ?? context.analysis.catalog.temporaryViews,
@@ -46,7 +47,10 @@ export async function analyzeNamedTable(plan: TablePlan, context: Context): Prom
   namesRead.add(found.entry.name.toLowerCase());
   const table = await expand(found.entry, plan, context);
   if (plan.streaming && !isStreaming(table.relation)) {
-    throw new SparkError("_LEGACY_ERROR_TEMP_1008", `${quoted(name)} is not a view of a stream, so readStream cannot read it. Use spark.table().`);
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_1008",
+      `${quoted(name)} is not a view of a stream, so readStream cannot read it. Use spark.table().`,
+    );
   }
   return qualified(table, found.qualifier);
 }

@@ -114,7 +114,8 @@ export function unresolvedColumn(parts: readonly string[], known: readonly Named
 export function missingColumn({ parts, origin }: Attribute, scope: Scope): SparkError {
   const tables = origin && scope.context.analysis.tablesOf.get(origin);
   if (!origin) return unresolvedColumn(parts, scope.levels.flat());
-  if (tables && !matchesOf(parts, tables[0].columns, scope.context.settings).length) return unresolvedColumn(parts, tables[0].columns);
+  if (tables && !matchesOf(parts, tables[0].columns, scope.context.settings).length)
+    return unresolvedColumn(parts, tables[0].columns);
   return new SparkError(
     "CANNOT_RESOLVE_DATAFRAME_COLUMN",
     `${quoted(parts)} is a column of another DataFrame, or has since been dropped or replaced. Write col("${parts.join(".")}") for the current one.`,

@@ -35,15 +35,22 @@ export function hasMap(type: DataType): boolean {
 export function groupable(value: Typed): Typed {
   const { type } = value;
   if (containsType(type, (inner) => inner.kind === "variant")) {
-    throw new SparkError("GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE", `"${value.name}" is ${sqlString(type)}, which cannot be a grouping key.`);
+    throw new SparkError(
+      "GROUP_EXPRESSION_TYPE_IS_NOT_ORDERABLE",
+      `"${value.name}" is ${sqlString(type)}, which cannot be a grouping key.`,
+    );
   }
   if (!hasMap(type)) return value;
-  if (type.kind !== "map" || hasMap(type.key) || hasMap(type.value)) throw unsupported("Grouping by a nested map", "Group by its parts.");
+  if (type.kind !== "map" || hasMap(type.key) || hasMap(type.value))
+    throw unsupported("Grouping by a nested map", "Group by its parts.");
   return { ...sql(type)`map_from_entries(list_sort(map_entries(${value})))`, name: value.name };
 }
 
 export function checkComparableRows(columns: readonly { readonly name: string; readonly type: DataType }[]): void {
-  for (const [kind, errorClass] of [["map", "MAP"], ["variant", "VARIANT"]]) {
+  for (const [kind, errorClass] of [
+    ["map", "MAP"],
+    ["variant", "VARIANT"],
+  ]) {
     const column = columns.find(({ type }) => containsType(type, (inner) => inner.kind === kind));
     if (!column) continue;
     throw new SparkError(

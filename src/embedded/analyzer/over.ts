@@ -16,7 +16,11 @@ import { fold } from "./constants.js";
 import { resolve, type Scope } from "./context.js";
 import { groupable, sortable } from "./ordering.js";
 
-const FIXED_BOUNDS = { unboundedPreceding: "UNBOUNDED PRECEDING", currentRow: "CURRENT ROW", unboundedFollowing: "UNBOUNDED FOLLOWING" };
+const FIXED_BOUNDS = {
+  unboundedPreceding: "UNBOUNDED PRECEDING",
+  currentRow: "CURRENT ROW",
+  unboundedFollowing: "UNBOUNDED FOLLOWING",
+};
 
 function badFrame(subClass: string, reason: string): SparkError {
   return new SparkError(`DATATYPE_MISMATCH.${subClass}`, `The window frame is invalid: ${reason}`);
@@ -32,7 +36,8 @@ interface Bound {
 }
 
 function rangeOffsetSql(offset: Constant, size: Constant["value"], orders: readonly Order[]): string {
-  if (orders.length > 1) throw badFrame("RANGE_FRAME_MULTI_ORDER", "a RANGE frame with offsets needs exactly one ORDER BY expression.");
+  if (orders.length > 1)
+    throw badFrame("RANGE_FRAME_MULTI_ORDER", "a RANGE frame with offsets needs exactly one ORDER BY expression.");
   const { type } = orders[0].value;
   const isTime = isTimestamp(type) || type.kind === "date";
   const text = literalSql(size, offset.type);
@@ -45,22 +50,37 @@ function rangeOffsetSql(offset: Constant, size: Constant["value"], orders: reado
   throw badFrame(subClass, `an offset of ${sqlString(offset.type)} does not fit an order of ${sqlString(type)}.`);
 }
 
-async function resolveBound(bound: FrameBound, unit: WindowFrame["unit"], orders: readonly Order[], scope: Scope): Promise<Bound> {
+async function resolveBound(
+  bound: FrameBound,
+  unit: WindowFrame["unit"],
+  orders: readonly Order[],
+  scope: Scope,
+): Promise<Bound> {
   if (!("offset" in bound)) {
     const place = { unboundedPreceding: -Infinity, currentRow: 0, unboundedFollowing: Infinity }[bound.kind];
     return { sql: FIXED_BOUNDS[bound.kind], name: FIXED_BOUNDS[bound.kind], place };
   }
   const offset = await fold(await resolve(bound.offset, scope), scope.context);
   const value = offset.kind === "constant" ? offset.value : null;
-  if (offset.kind !== "constant" || (typeof value !== "number" && typeof value !== "bigint") || (unit === "rows" && !isIntegral(offset.type))) {
-    throw badFrame("SPECIFIED_WINDOW_FRAME_WITHOUT_FOLDABLE", `"${offset.name}" must be a constant ${unit === "rows" ? "integer" : "number or interval"}.`);
+  if (
+    offset.kind !== "constant" ||
+    (typeof value !== "number" && typeof value !== "bigint") ||
+    (unit === "rows" && !isIntegral(offset.type))
+  ) {
+    throw badFrame(
+      "SPECIFIED_WINDOW_FRAME_WITHOUT_FOLDABLE",
+      `"${offset.name}" must be a constant ${unit === "rows" ? "integer" : "number or interval"}.`,
+    );
   }
   const size = value < 0 ? -value : value;
   const precedes = (bound.kind === "preceding") !== value < 0;
   const scale = offset.type.kind === "decimal" ? 10 ** offset.type.scale : 1;
   return {
     sql: `${unit === "rows" ? size : rangeOffsetSql(offset, size, orders)} ${precedes ? "PRECEDING" : "FOLLOWING"}`,
-    name: scope.context.inSql || bound.kind === "following" ? `${offset.name} ${bound.kind.toUpperCase()}` : `-${offset.name} FOLLOWING`,
+    name:
+      scope.context.inSql || bound.kind === "following"
+        ? `${offset.name} ${bound.kind.toUpperCase()}`
+        : `-${offset.name} FOLLOWING`,
     place: (Number(size) / scale) * (precedes ? -1 : 1),
     isCalendar: offset.type.kind === "yearMonthInterval",
   };
@@ -68,25 +88,39 @@ async function resolveBound(bound: FrameBound, unit: WindowFrame["unit"], orders
 
 async function resolveFrame(frame: WindowFrame, orders: readonly Order[], scope: Scope): Promise<Omit<Bound, "place">> {
   const isWhole = frame.lower.kind === "unboundedPreceding" && frame.upper.kind === "unboundedFollowing";
-  if (frame.unit === "range" && orders.length === 0 && !isWhole) throw badFrame("RANGE_FRAME_WITHOUT_ORDER", "a RANGE frame needs ORDER BY.");
+  if (frame.unit === "range" && orders.length === 0 && !isWhole)
+    throw badFrame("RANGE_FRAME_WITHOUT_ORDER", "a RANGE frame needs ORDER BY.");
   const lower = await resolveBound(frame.lower, frame.unit, orders, scope);
   const upper = await resolveBound(frame.upper, frame.unit, orders, scope);
-  const comparable = ("offset" in frame.lower && "offset" in frame.upper) || lower.place === Infinity || upper.place === -Infinity;
+  const comparable =
+    ("offset" in frame.lower && "offset" in frame.upper) || lower.place === Infinity || upper.place === -Infinity;
   if (comparable && lower.place >= upper.place && (lower.place > upper.place || !Number.isFinite(lower.place))) {
     throw badFrame("SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON", "it ends before it starts.");
   }
   const between = (from: string, to: string): string => `${frame.unit.toUpperCase()} BETWEEN ${from} AND ${to}`;
-  return { sql: between(lower.sql, upper.sql), name: between(lower.name, upper.name), isCalendar: lower.isCalendar || upper.isCalendar };
+  return {
+    sql: between(lower.sql, upper.sql),
+    name: between(lower.name, upper.name),
+    isCalendar: lower.isCalendar || upper.isCalendar,
+  };
 }
 
 function defaultFrame(isOrdered: boolean): WindowFrame {
   const lower = { kind: "unboundedPreceding" } as const;
-  return isOrdered ? { unit: "range", lower, upper: { kind: "currentRow" } } : { unit: "rows", lower, upper: { kind: "unboundedFollowing" } };
+  return isOrdered
+    ? { unit: "range", lower, upper: { kind: "currentRow" } }
+    : { unit: "rows", lower, upper: { kind: "unboundedFollowing" } };
 }
 
 function onLocalCalendar(order: Order, { context: { settings } }: Scope): Order {
   const { value } = order;
-  return { ...order, value: value.type.kind === TIMESTAMP.kind ? localTime(value, settings.timeZone) : cast(value, value.type.kind === "date" ? TIMESTAMP_NTZ : value.type, settings) };
+  return {
+    ...order,
+    value:
+      value.type.kind === TIMESTAMP.kind
+        ? localTime(value, settings.timeZone)
+        : cast(value, value.type.kind === "date" ? TIMESTAMP_NTZ : value.type, settings),
+  };
 }
 
 export async function resolveOver({ call: written, spec }: WindowCall, scope: Scope): Promise<Typed> {
@@ -96,14 +130,19 @@ export async function resolveOver({ call: written, spec }: WindowCall, scope: Sc
     throw new SparkError("UNSUPPORTED_EXPR_FOR_WINDOW", "OVER must follow an aggregate or window function directly.");
   }
   if (call.distinct) {
-    throw new SparkError("DISTINCT_WINDOW_FUNCTION_UNSUPPORTED", `\`${call.name}\` cannot take DISTINCT in a window. Try size(collect_set(…) OVER …).`);
+    throw new SparkError(
+      "DISTINCT_WINDOW_FUNCTION_UNSUPPORTED",
+      `\`${call.name}\` cannot take DISTINCT in a window. Try size(collect_set(…) OVER …).`,
+    );
   }
   if (definition.kind === "window" && spec.orderBy.length === 0) {
     throw new SparkError("WINDOW_FUNCTION_FRAME_NOT_ORDERED", `\`${call.name}\` needs an ORDER BY in its window.`);
   }
   const partitionBy = await resolveValues(spec.partitionBy, scope);
   const orderBy = await resolveOrders(spec.orderBy, scope);
-  const orderNames = orderBy.map(({ value, ascending, nullsFirst }) => `${value.name} ${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`);
+  const orderNames = orderBy.map(
+    ({ value, ascending, nullsFirst }) => `${value.name} ${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
+  );
   const clauses = [
     ...(partitionBy.length ? [`PARTITION BY ${partitionBy.map((value) => value.name).join(", ")}`] : []),
     ...(orderBy.length ? [`ORDER BY ${orderNames.join(", ")}`] : []),

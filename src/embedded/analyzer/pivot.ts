@@ -1,5 +1,5 @@
 import { SparkError } from "../../plan/errors.js";
-import { type Expression, callOf } from "../../plan/expression.js";
+import { callOf, type Expression } from "../../plan/expression.js";
 import type { Aggregate, SqlPivot, Unpivot } from "../../plan/plan.js";
 import { datumText } from "../../plan/text.js";
 import { arrayOf, BOOLEAN, isNumeric, STRING, sqlString } from "../../plan/types.js";
@@ -33,24 +33,34 @@ function nameOf(value: Typed & { kind: "constant" }, { context }: Scope): string
 async function statedValue(expression: Expression, column: Typed, scope: Scope): Promise<PivotValue> {
   const { context } = scope;
   const value = await fold(await resolve(expression.kind === "alias" ? expression.child : expression, scope), context);
-  if (value.kind !== "constant") throw new SparkError("NON_LITERAL_PIVOT_VALUES", `The pivot value "${value.name}" must be a constant.`);
+  if (value.kind !== "constant")
+    throw new SparkError("NON_LITERAL_PIVOT_VALUES", `The pivot value "${value.name}" must be a constant.`);
   try {
     return { value: cast(value, column.type, context.settings), name: labelOf(expression) ?? nameOf(value, scope) };
   } catch {
-    throw new SparkError("PIVOT_VALUE_DATA_TYPE_MISMATCH", `The pivot value "${value.name}" does not fit the column's type, ${sqlString(column.type)}.`);
+    throw new SparkError(
+      "PIVOT_VALUE_DATA_TYPE_MISMATCH",
+      `The pivot value "${value.name}" does not fit the column's type, ${sqlString(column.type)}.`,
+    );
   }
 }
 
 async function distinctValues(column: Typed, scope: Scope): Promise<PivotValue[]> {
   if (isStreaming(scope.stage.relation)) {
-    throw new SparkError("_LEGACY_ERROR_TEMP_3102", "A pivot on a stream cannot look its values up. List them: pivot(column, values).");
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_3102",
+      "A pivot on a stream cannot look its values up. List them: pivot(column, values).",
+    );
   }
   const most = Number(scope.context.settings.get("spark.sql.pivotMaxValues") ?? DEFAULT_MOST_VALUES);
   const { relation } = distinctRows(tableOf(relationOf(scope.stage.relation, [{ name: "value", value: column }])));
   const input = sorted(relation, [{ value: columnOf(relation.output[0]), ascending: true, nullsFirst: true }]);
   const rows = await scope.context.analysis.workspace.collect({ kind: "limit", input, count: most + 1, output: input.output });
   if (rows.length > most) {
-    throw new SparkError("_LEGACY_ERROR_TEMP_1324", `"${column.name}" has more than ${most} values. List the ones you want, or raise spark.sql.pivotMaxValues.`);
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_1324",
+      `"${column.name}" has more than ${most} values. List the ones you want, or raise spark.sql.pivotMaxValues.`,
+    );
   }
   return rows.map(([datum]) => constant(datum, column.type)).map((value) => ({ value, name: nameOf(value, scope) }));
 }
@@ -63,11 +73,20 @@ function restricted(value: Typed, condition: Typed): Typed {
   });
 }
 
-async function pivot(keys: readonly Output[], column: Typed, stated: readonly Expression[] | undefined, aggregates: readonly Output[], scope: Scope): Promise<Table> {
-  if (!isOrderable(column.type)) throw new SparkError("INCOMPARABLE_PIVOT_COLUMN", `"${column.name}" is ${sqlString(column.type)}, which cannot be compared.`);
+async function pivot(
+  keys: readonly Output[],
+  column: Typed,
+  stated: readonly Expression[] | undefined,
+  aggregates: readonly Output[],
+  scope: Scope,
+): Promise<Table> {
+  if (!isOrderable(column.type))
+    throw new SparkError("INCOMPARABLE_PIVOT_COLUMN", `"${column.name}" is ${sqlString(column.type)}, which cannot be compared.`);
   const plain = aggregates.find(({ value }) => !hasAggregate(value));
   if (plain) throw new SparkError("_LEGACY_ERROR_TEMP_1006", `A pivot needs aggregates, and "${plain.name}" is none.`);
-  const values = stated ? await inTurn(stated, (value) => statedValue(value, column, scope)) : await distinctValues(column, scope);
+  const values = stated
+    ? await inTurn(stated, (value) => statedValue(value, column, scope))
+    : await distinctValues(column, scope);
   const rowCount = await resolve(callOf("count", { kind: "star" }), scope);
   // When all results are numbers or booleans, Spark gives null, not a count of 0, for a value with no rows.
   const nullWithoutRows = aggregates.every(({ value }) => isNumeric(value.type) || value.type.kind === "boolean");
@@ -77,7 +96,9 @@ async function pivot(keys: readonly Output[], column: Typed, stated: readonly Ex
       const result = restricted(aggregate.value, matches);
       return {
         name: aggregates.length === 1 ? name : `${name}_${aggregate.name}`,
-        value: nullWithoutRows ? sql(result.type, { nullable: true })`CASE WHEN ${restricted(rowCount, matches)} > 0 THEN ${result} END` : result,
+        value: nullWithoutRows
+          ? sql(result.type, { nullable: true })`CASE WHEN ${restricted(rowCount, matches)} > 0 THEN ${result} END`
+          : result,
       };
     });
   });
@@ -87,7 +108,11 @@ async function pivot(keys: readonly Output[], column: Typed, stated: readonly Ex
   return { relation, columns };
 }
 
-export async function analyzeGroupedPivot(plan: Aggregate & Required<Pick<Aggregate, "pivot">>, input: Table, context: Context): Promise<Table> {
+export async function analyzeGroupedPivot(
+  plan: Aggregate & Required<Pick<Aggregate, "pivot">>,
+  input: Table,
+  context: Context,
+): Promise<Table> {
   const scope = scopeOver(input, context);
   const keys = await resolveDataFrameKeys(plan.groupBy === "all" ? [] : plan.groupBy, scope);
   const { outputs } = await resolveSelectList(plan.items, scope, true);
@@ -109,30 +134,51 @@ export async function analyzeSqlPivot(plan: SqlPivot, input: Table, context: Con
 export async function analyzeUnpivot(plan: Unpivot, input: Table, context: Context): Promise<Table> {
   const { settings } = context;
   const scope = scopeOver(input, context);
-  const outputsOf = async (items: readonly Expression[]): Promise<readonly Output[]> => (await resolveSelectList(items, scope, false)).outputs;
+  const outputsOf = async (items: readonly Expression[]): Promise<readonly Output[]> =>
+    (await resolveSelectList(items, scope, false)).outputs;
   const statedIds = plan.ids && (await outputsOf(plan.ids));
-  const stated = plan.values && (await inTurn(plan.values, async ({ columns, label }) => ({ label, columns: await outputsOf(columns) })));
-  const groups = stated ?? unused(input, statedIds?.map(({ value }) => value) ?? []).map((column) => ({ label: undefined, columns: [column] }));
-  const ids = statedIds ?? unused(input, groups.flatMap(({ columns }) => columns.map(({ value }) => value)));
+  const stated =
+    plan.values && (await inTurn(plan.values, async ({ columns, label }) => ({ label, columns: await outputsOf(columns) })));
+  const groups =
+    stated ??
+    unused(input, statedIds?.map(({ value }) => value) ?? []).map((column) => ({ label: undefined, columns: [column] }));
+  const ids =
+    statedIds ??
+    unused(
+      input,
+      groups.flatMap(({ columns }) => columns.map(({ value }) => value)),
+    );
   if (groups.length === 0) throw new SparkError("UNPIVOT_REQUIRES_VALUE_COLUMNS", "UNPIVOT needs at least one value column.");
   if (groups.some(({ columns }) => columns.length !== plan.valueNames.length)) {
-    throw new SparkError("UNPIVOT_VALUE_SIZE_MISMATCH", `Each UNPIVOT entry needs ${plan.valueNames.length} columns, one for each value name.`);
+    throw new SparkError(
+      "UNPIVOT_VALUE_SIZE_MISMATCH",
+      `Each UNPIVOT entry needs ${plan.valueNames.length} columns, one for each value name.`,
+    );
   }
   const types = plan.valueNames.map((_, i) => {
     const own = groups.map(({ columns }) => columns[i].value.type);
     const type = commonType(own, settings, { promoteStrings: false });
     if (type) return type;
-    throw new SparkError("UNPIVOT_VALUE_DATA_TYPE_MISMATCH", `The value columns have no common type: ${own.map(sqlString).join(", ")}. Cast them.`);
+    throw new SparkError(
+      "UNPIVOT_VALUE_DATA_TYPE_MISMATCH",
+      `The value columns have no common type: ${own.map(sqlString).join(", ")}. Cast them.`,
+    );
   });
   const entries = groups.map(({ label, columns }) =>
     makeStruct([
       { name: plan.variableName, value: constant(label ?? columns.map(({ name }) => name).join("_"), STRING) },
-      ...columns.map(({ value }, i) => ({ name: plan.valueNames[i], value: { ...cast(value, types[i], settings), nullable: true } })),
+      ...columns.map(({ value }, i) => ({
+        name: plan.valueNames[i],
+        value: { ...cast(value, types[i], settings), nullable: true },
+      })),
     ]),
   );
   const array = sql(arrayOf(entries[0].type, false))`[${list(entries)}]`;
   const names = [plan.variableName, ...plan.valueNames];
-  const step = generation({ array, columns: (entry) => names.map((name, i) => ({ name, value: structField(entry, i) })) }, undefined);
+  const step = generation(
+    { array, columns: (entry) => names.map((name, i) => ({ name, value: structField(entry, i) })) },
+    undefined,
+  );
   const added = step.columns.map(({ field }) => columnFor(field));
   const rows = generate(scope.stage.relation, step);
   const hasValue = added.slice(1).map(({ value }) => sql(BOOLEAN)`${value} IS NOT NULL`);

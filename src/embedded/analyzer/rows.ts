@@ -16,8 +16,16 @@ import { generate, generation } from "./select-list.js";
 import { columnFor, tableOf } from "./tables.js";
 
 function checkCondition(condition: Typed): void {
-  if (hasAggregate(condition)) throw new SparkError("INVALID_WHERE_CONDITION", `WHERE cannot hold an aggregate: "${condition.name}". Use HAVING, or filter by its alias.`);
-  if (hasWindow(condition)) throw new SparkError("WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE", "WHERE cannot hold a window function. Select it first, then filter by its alias.");
+  if (hasAggregate(condition))
+    throw new SparkError(
+      "INVALID_WHERE_CONDITION",
+      `WHERE cannot hold an aggregate: "${condition.name}". Use HAVING, or filter by its alias.`,
+    );
+  if (hasWindow(condition))
+    throw new SparkError(
+      "WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE",
+      "WHERE cannot hold a window function. Select it first, then filter by its alias.",
+    );
   if (contains(condition, isGroupingCall)) throw misplacedGrouping();
 }
 
@@ -42,13 +50,22 @@ async function sortTable(plan: Sort, input: Table, context: Context): Promise<Ta
   const scope = scopeOver(input, context, true);
   const orders = await resolveSortOrders(plan.orders, input.columns, scope);
   if (orders.some(({ value }) => hasAggregate(value) || contains(value, isGroupingCall))) {
-    throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", "orderBy can hold an aggregate only straight after agg(). Sort by its alias.");
+    throw new SparkError(
+      "UNSUPPORTED_EXPR_FOR_OPERATOR",
+      "orderBy can hold an aggregate only straight after agg(). Sort by its alias.",
+    );
   }
   const { relation, values } = extractWindows(
     scope.stage.relation,
     orders.map(({ value }) => value),
   );
-  return { ...input, relation: sorted(relation, orders.map((order, i) => ({ ...order, value: values[i] }))) };
+  return {
+    ...input,
+    relation: sorted(
+      relation,
+      orders.map((order, i) => ({ ...order, value: values[i] })),
+    ),
+  };
 }
 
 export async function analyzeSort(plan: Sort, context: Context): Promise<Table> {
@@ -82,9 +99,15 @@ export async function analyzeLimit({ kind, count }: Limit, input: Table, context
 
 export function analyzeSample({ lower, upper, withReplacement, seed }: Sample, input: Table): Table {
   if (!(upper >= lower) || (!withReplacement && upper - lower > 1 + 1e-6)) {
-    throw new SparkError("INVALID_SAMPLING_FRACTION", `The sampling fraction ${upper - lower} must be ${withReplacement ? "0 or more" : "between 0 and 1"}.`);
+    throw new SparkError(
+      "INVALID_SAMPLING_FRACTION",
+      `The sampling fraction ${upper - lower} must be ${withReplacement ? "0 or more" : "between 0 and 1"}.`,
+    );
   }
-  return { ...input, relation: { kind: "sample", input: input.relation, lower, upper, withReplacement, seed, output: input.relation.output } };
+  return {
+    ...input,
+    relation: { kind: "sample", input: input.relation, lower, upper, withReplacement, seed, output: input.relation.output },
+  };
 }
 
 export async function analyzeLateralView(plan: LateralView, input: Table, context: Context): Promise<Table> {
@@ -93,6 +116,9 @@ export async function analyzeLateralView(plan: LateralView, input: Table, contex
   const generator = call.kind === "call" && definitionOf(call.name, scope) ? await resolveGenerator(call, scope) : undefined;
   if (!generator) throw new SparkError("UNSUPPORTED_GENERATOR.NOT_GENERATOR", "LATERAL VIEW needs a generator such as explode.");
   const step = generation({ ...generator, outer: generator.outer || plan.outer }, plan.columns);
-  const added = step.columns.map(({ field }) => ({ ...columnFor(field), qualifier: plan.name === undefined ? undefined : [plan.name] }));
+  const added = step.columns.map(({ field }) => ({
+    ...columnFor(field),
+    qualifier: plan.name === undefined ? undefined : [plan.name],
+  }));
   return { ...input, relation: generate(scope.stage.relation, step), columns: [...input.columns, ...added] };
 }

@@ -23,9 +23,19 @@ export function generation({ array, outer = false, columns }: Generator, names: 
   const produced = columns(columnOf(element), columnOf(position));
   if (names?.length && names.length !== produced.length) {
     const own = produced.map((column) => column.name).join(", ");
-    throw new SparkError("UDTF_ALIAS_NUMBER_MISMATCH", `The generator gives ${produced.length} columns (${own}), but ${names.length} names were given.`);
+    throw new SparkError(
+      "UDTF_ALIAS_NUMBER_MISMATCH",
+      `The generator gives ${produced.length} columns (${own}), but ${names.length} names were given.`,
+    );
   }
-  return { kind: "generate", array, element, position, outer, columns: produced.map(({ name, value }, i) => computed(value, names?.[i] ?? name)) };
+  return {
+    kind: "generate",
+    array,
+    element,
+    position,
+    outer,
+    columns: produced.map(({ name, value }, i) => computed(value, names?.[i] ?? name)),
+  };
 }
 
 export function generate(input: Relation, step: Generation): Relation {
@@ -51,13 +61,17 @@ function generatedName(expression: Expression, value: Typed, scope: Scope): stri
 export async function resolveOutput(written: Expression, scope: Scope): Promise<Output> {
   const expression = parsed(written, scope.context.settings);
   if (expression.kind === "alias" && expression.names.length > 1) {
-    throw new SparkError("MULTI_ALIAS_WITHOUT_GENERATOR", `Only a generator such as explode takes several names (${expression.names.join(", ")}).`);
+    throw new SparkError(
+      "MULTI_ALIAS_WITHOUT_GENERATOR",
+      `Only a generator such as explode takes several names (${expression.names.join(", ")}).`,
+    );
   }
   let inner = expression;
   while (inner.kind === "alias") inner = parsed(inner.child, scope.context.settings);
   const value = await resolve(inner, scope);
   const name = generatedName(expression, value, scope);
-  const isInput = (candidate: Named): boolean => value.kind === "column" && candidate.value.kind === "column" && candidate.value.id === value.id;
+  const isInput = (candidate: Named): boolean =>
+    value.kind === "column" && candidate.value.kind === "column" && candidate.value.id === value.id;
   const source = expression.kind === "attribute" ? scope.levels.slice(0, 2).flat().filter(isInput) : [];
   if (expression.kind !== "attribute" || source.length === 0) return { name, value };
   const { qualifier } = matchesOf(expression.parts, source, scope.context.settings)[0]?.named ?? source[0];
@@ -65,7 +79,11 @@ export async function resolveOutput(written: Expression, scope: Scope): Promise<
 }
 
 /** Later items may use the aliases of earlier ones, where no input column has the name. */
-export async function resolveSelectList(items: readonly Expression[], outerScope: Scope, isGrouped: boolean): Promise<SelectList> {
+export async function resolveSelectList(
+  items: readonly Expression[],
+  outerScope: Scope,
+  isGrouped: boolean,
+): Promise<SelectList> {
   const outputs: Output[] = [];
   const generations: Generation[] = [];
   const aliases: Named[] = [];
@@ -87,7 +105,13 @@ export async function resolveSelectList(items: readonly Expression[], outerScope
       continue;
     }
     let output = await resolveOutput(item, scope);
-    if (item.kind === "alias" && !isGrouped && generations.length === 0 && isVolatile(output.value) && !contains(output.value, (node) => node.kind === "aggregate")) {
+    if (
+      item.kind === "alias" &&
+      !isGrouped &&
+      generations.length === 0 &&
+      isVolatile(output.value) &&
+      !contains(output.value, (node) => node.kind === "aggregate")
+    ) {
       // Whoever uses the alias must see the same random value.
       const column = computed(output.value, output.name);
       scope.stage.relation = extend(scope.stage.relation, [column]);

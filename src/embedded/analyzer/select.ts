@@ -36,7 +36,8 @@ export async function resolveSortOrders(orders: readonly SortOrder[], outputs: r
   const { inSql, settings } = scope.context;
   const [{ child: first }] = orders;
   const saysAll = inSql && orders.length === 1 && first.kind === "attribute" && first.parts.join().toLowerCase() === "all";
-  if (saysAll && !matchesOf(first.parts, scope.levels.flat(), settings).length) return outputs.map(({ value }) => ({ ...orders[0], value }));
+  if (saysAll && !matchesOf(first.parts, scope.levels.flat(), settings).length)
+    return outputs.map(({ value }) => ({ ...orders[0], value }));
   return inTurn(orders, async ({ child, ascending, nullsFirst }) => {
     const written = parsed(child, settings);
     const position = inSql ? ordinalOf(written, outputs.length, "ORDER") : undefined;
@@ -54,15 +55,24 @@ async function resolveHaving(having: Expression, outputs: readonly Output[], gro
   const grouped = new Set(groups.keys.flatMap((key) => [...columnIdsOf(key)]));
   const keyColumns = scope.input.columns.filter(({ value }) => grouped.has(value.id));
   const plainKeys = keyColumns.filter(({ value }) => groups.keys.some((key) => keyOf(key) === keyOf(value)));
-  const value = await resolve(having, { ...scope, levels: [plainKeys, outputs, ...scope.levels], aggregateLevels: [...scope.levels, outputs] });
-  if (hasWindow(value)) throw new SparkError("WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE", "HAVING cannot hold a window function. Filter in an outer query.");
+  const value = await resolve(having, {
+    ...scope,
+    levels: [plainKeys, outputs, ...scope.levels],
+    aggregateLevels: [...scope.levels, outputs],
+  });
+  if (hasWindow(value))
+    throw new SparkError(
+      "WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE",
+      "HAVING cannot hold a window function. Filter in an outer query.",
+    );
   const isCastable = isNumeric(value.type) || value.type.kind === "string";
   return asCondition(isCastable ? cast(value, BOOLEAN, settings) : value, "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN", settings);
 }
 
 function aggregate(block: Block, groups: Groups, having: Typed | undefined, isGroupByAll: boolean, scope: Scope): Block {
   const aggregation = new Aggregation(scope.stage, groups);
-  const notInferred = (): SparkError => new SparkError("UNRESOLVED_ALL_IN_GROUP_BY", "GROUP BY ALL finds no keys in this select list. Name them.");
+  const notInferred = (): SparkError =>
+    new SparkError("UNRESOLVED_ALL_IN_GROUP_BY", "GROUP BY ALL finds no keys in this select list. Name them.");
   const onLoose = isGroupByAll && groups.keys.length === 0 ? notInferred : undefined;
   const notSelected = (name: string): SparkError => unresolvedColumn([name], block.outputs);
   const outputs = block.outputs.map((output) => ({ ...output, value: aggregation.rewrite(output.value, onLoose) }));
@@ -131,7 +141,12 @@ async function resolveItems(plan: Project | Aggregate, scope: Scope) {
   return { ...list, groups: await resolveSqlKeys(plan, list.outputs, generated, scope) };
 }
 
-export async function analyzeSelect(plan: Project | Aggregate, input: Table, context: Context, trailing: Trailing = {}): Promise<Table> {
+export async function analyzeSelect(
+  plan: Project | Aggregate,
+  input: Table,
+  context: Context,
+  trailing: Trailing = {},
+): Promise<Table> {
   const scope = scopeOver(input, context);
   const { outputs, generations, groups: stated } = await resolveItems(plan, scope);
   const isGlobal = plan.having || valuesOf({ relation: input.relation, outputs, generations, orders: [] }).some(hasAggregate);

@@ -17,14 +17,18 @@ type Members = readonly Named[];
 function alignByName(left: Members, right: Members, allowMissing: boolean, settings: Settings): [Members, Members] {
   const find = (members: Members, name: string): Named | undefined => {
     const found = members.filter((member) => sameName(member.name, name, settings));
-    if (found.length > 1) throw new SparkError("COLUMN_ALREADY_EXISTS", `unionByName needs distinct names, but \`${name}\` is there twice.`);
+    if (found.length > 1)
+      throw new SparkError("COLUMN_ALREADY_EXISTS", `unionByName needs distinct names, but \`${name}\` is there twice.`);
     return found[0];
   };
   const extra = right.filter(({ name }) => !find(left, name));
   const missing = left.find(({ name }) => !find(right, name));
   if (!allowMissing && missing) {
     const names = right.map(({ name }) => name).join(", ");
-    throw new SparkError("UNRESOLVED_COLUMN_AMONG_FIELD_NAMES", `There is no "${missing.name}" among (${names}). Pass allowMissingColumns to fill it with nulls.`);
+    throw new SparkError(
+      "UNRESOLVED_COLUMN_AMONG_FIELD_NAMES",
+      `There is no "${missing.name}" among (${names}). Pass allowMissingColumns to fill it with nulls.`,
+    );
   }
   const names = [...left, ...(allowMissing ? extra : [])].map(({ name }) => name);
   const pairs = names.map((name) => {
@@ -54,7 +58,12 @@ function operandsOf(plan: SetOperation): Plan[] {
   const operands = [plan.right];
   let { left } = plan;
   const continues = (next: Plan): next is SetOperation =>
-    next.kind === "setOperation" && plan.operator === "union" && next.operator === "union" && next.all === plan.all && !next.byName && !plan.byName;
+    next.kind === "setOperation" &&
+    plan.operator === "union" &&
+    next.operator === "union" &&
+    next.all === plan.all &&
+    !next.byName &&
+    !plan.byName;
   for (; continues(left); left = left.left) operands.push(left.right);
   return [left, ...operands.reverse()];
 }
@@ -65,7 +74,10 @@ function columnType(rows: readonly Members[], index: number, operator: string, s
     .reduce((a, b) => {
       const type = commonType([a, b], settings);
       if (type) return type;
-      throw new SparkError("INCOMPATIBLE_COLUMN_TYPE", `${operator} needs compatible columns, but column ${index + 1} is ${sqlString(a)} and ${sqlString(b)}.`);
+      throw new SparkError(
+        "INCOMPATIBLE_COLUMN_TYPE",
+        `${operator} needs compatible columns, but column ${index + 1} is ${sqlString(a)} and ${sqlString(b)}.`,
+      );
     });
 }
 
@@ -77,7 +89,11 @@ export async function analyzeSetOperation(plan: SetOperation, context: Context):
     ? alignByName(tables[0].columns, tables[1].columns, plan.allowMissingColumns === true, settings)
     : tables.map((table) => table.columns);
   const other = rows.find((row) => row.length !== rows[0].length);
-  if (other) throw new SparkError("NUM_COLUMNS_MISMATCH", `${operator} needs the same number of columns on each side, not ${rows[0].length} and ${other.length}.`);
+  if (other)
+    throw new SparkError(
+      "NUM_COLUMNS_MISMATCH",
+      `${operator} needs the same number of columns on each side, not ${rows[0].length} and ${other.length}.`,
+    );
 
   const taken = new Set<number>();
   const output = rows[0].map(({ name, value }, i) => {
@@ -98,6 +114,9 @@ export async function analyzeSetOperation(plan: SetOperation, context: Context):
   );
   const isUnion = plan.operator === "union";
   if (!isUnion) checkComparableRows(output);
-  const table: Table = { relation: { kind: "setOperation", operator: plan.operator, all: plan.all || isUnion, inputs, output }, columns: output.map(columnFor) };
+  const table: Table = {
+    relation: { kind: "setOperation", operator: plan.operator, all: plan.all || isUnion, inputs, output },
+    columns: output.map(columnFor),
+  };
   return isUnion && !plan.all ? distinctRows(table) : table;
 }

@@ -15,12 +15,21 @@ function expandTarget(target: readonly string[], scope: Scope): Output[] {
   const struct = findLocal({ parts: target }, scope);
   if (!struct) {
     const known = columns.map((column) => quoted([column.name])).join(", ");
-    throw new SparkError("CANNOT_RESOLVE_STAR_EXPAND", `${quoted(target)}.* names no relation or struct. The columns are ${known}.`);
+    throw new SparkError(
+      "CANNOT_RESOLVE_STAR_EXPAND",
+      `${quoted(target)}.* names no relation or struct. The columns are ${known}.`,
+    );
   }
   if (struct.type.kind !== "struct") {
-    throw new SparkError("_LEGACY_ERROR_TEMP_1050", `Only a struct can be expanded with *, and ${quoted(target)} is ${sqlString(struct.type)}.`);
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_1050",
+      `Only a struct can be expanded with *, and ${quoted(target)} is ${sqlString(struct.type)}.`,
+    );
   }
-  return struct.type.fields.map(({ name }, i) => ({ name, value: { ...structField(struct, i), name: `${struct.name}.${name}` } }));
+  return struct.type.fields.map(({ name }, i) => ({
+    name,
+    value: { ...structField(struct, i), name: `${struct.name}.${name}` },
+  }));
 }
 
 function without(outputs: readonly Output[], except: readonly (readonly string[])[], { context: { settings } }: Scope): Output[] {
@@ -29,22 +38,32 @@ function without(outputs: readonly Output[], except: readonly (readonly string[]
     if (!match) throw unresolvedColumn(parts, outputs);
     return match;
   });
-  const startsWith = (a: readonly string[], b: readonly string[]): boolean => b.every((part, i) => i < a.length && sameName(part, a[i], settings));
+  const startsWith = (a: readonly string[], b: readonly string[]): boolean =>
+    b.every((part, i) => i < a.length && sameName(part, a[i], settings));
   if (matches.some((a) => matches.some((b) => a !== b && a.named === b.named && startsWith(a.path, b.path)))) {
-    throw new SparkError("EXCEPT_OVERLAPPING_COLUMNS", `The columns in EXCEPT (${except.map(quoted).join(", ")}) must not overlap.`);
+    throw new SparkError(
+      "EXCEPT_OVERLAPPING_COLUMNS",
+      `The columns in EXCEPT (${except.map(quoted).join(", ")}) must not overlap.`,
+    );
   }
   return outputs.flatMap((output) => {
     const paths = matches.filter((match) => match.named === output).map((match) => match.path);
     if (paths.length === 0) return [output];
     if (paths[0].length === 0) return [];
-    return [{ name: output.name, value: paths.reduce((value, path) => updateField(value, path, undefined, settings), output.value) }];
+    return [
+      { name: output.name, value: paths.reduce((value, path) => updateField(value, path, undefined, settings), output.value) },
+    ];
   });
 }
 
 function expandOrigin({ origin }: Star, scope: Scope): Output[] | undefined {
   if (!origin) return undefined;
   const [table] = originTables(origin, scope, ({ columns }) => columns.every((column) => inScope(column, scope)));
-  if (!table) throw new SparkError("CANNOT_RESOLVE_DATAFRAME_COLUMN", 'df.col("*") belongs to another DataFrame. Write "*" for the current one.');
+  if (!table)
+    throw new SparkError(
+      "CANNOT_RESOLVE_DATAFRAME_COLUMN",
+      'df.col("*") belongs to another DataFrame. Write "*" for the current one.',
+    );
   return table.columns.map((column) => ({ ...(inScope(column, scope) as Named), passes: true }));
 }
 
@@ -55,7 +74,8 @@ export function expandStar(star: Star | ColumnRegex, scope: Scope): Output[] {
     const pattern = compileColumnPattern(source, scope.context.settings.caseSensitive);
     return scope.input.columns.filter((column) => pattern.test(column.name)).map(passing);
   }
-  const outputs = expandOrigin(star, scope) ?? (star.target?.length ? expandTarget(star.target, scope) : scope.input.columns.map(passing));
+  const outputs =
+    expandOrigin(star, scope) ?? (star.target?.length ? expandTarget(star.target, scope) : scope.input.columns.map(passing));
   return star.except ? without(outputs, star.except, scope) : outputs;
 }
 
@@ -65,6 +85,9 @@ function compileColumnPattern(source: string, caseSensitive: boolean): RegExp {
   try {
     return new RegExp(`^(?:${portable})$`, caseSensitive ? "" : "i");
   } catch {
-    throw new SparkError("INVALID_PARAMETER_VALUE.PATTERN", `colRegex cannot use the pattern ${source}. Select the columns by name.`);
+    throw new SparkError(
+      "INVALID_PARAMETER_VALUE.PATTERN",
+      `colRegex cannot use the pattern ${source}. Select the columns by name.`,
+    );
   }
 }

@@ -20,9 +20,16 @@ import { fixedMicros } from "./time-windows.js";
 /** As Spark counts a month in a watermark's delay. */
 const DAYS_PER_MONTH = 31;
 
-export function analyzeDeduplicate({ columns: names, withinWatermark = false }: Deduplicate, input: Table, { settings }: Context): Table {
+export function analyzeDeduplicate(
+  { columns: names, withinWatermark = false }: Deduplicate,
+  input: Table,
+  { settings }: Context,
+): Table {
   if (!names && !withinWatermark) return distinctRows(input);
-  const relation = narrowed(input.relation, input.columns.map(({ value }) => value));
+  const relation = narrowed(
+    input.relation,
+    input.columns.map(({ value }) => value),
+  );
   if (withinWatermark && !isStreaming(relation)) {
     throw new SparkError("_LEGACY_ERROR_TEMP_3102", "dropDuplicatesWithinWatermark works only on a stream. Use dropDuplicates.");
   }
@@ -32,14 +39,24 @@ export function analyzeDeduplicate({ columns: names, withinWatermark = false }: 
     const error = unresolvedColumn([name], input.columns);
     throw new SparkError("UNRESOLVED_COLUMN_AMONG_FIELD_NAMES", error.message.slice(error.errorClass.length + 3));
   };
-  const keys = narrowed(relation, (names?.flatMap(named) ?? input.columns).map(({ value }) => value)).output;
+  const keys = narrowed(
+    relation,
+    (names?.flatMap(named) ?? input.columns).map(({ value }) => value),
+  ).output;
   checkComparableRows(keys);
-  return { columns: input.columns, relation: { kind: "deduplicate", input: relation, keys, withinWatermark, output: relation.output } };
+  return {
+    columns: input.columns,
+    relation: { kind: "deduplicate", input: relation, keys, withinWatermark, output: relation.output },
+  };
 }
 
 function delayMillis(delay: string): number {
   const interval = parseCalendarInterval(delay);
-  if (!interval) throw new SparkError("CANNOT_PARSE_INTERVAL", `The watermark's delay must be a duration such as "10 minutes", not "${delay}".`);
+  if (!interval)
+    throw new SparkError(
+      "CANNOT_PARSE_INTERVAL",
+      `The watermark's delay must be a duration such as "10 minutes", not "${delay}".`,
+    );
   const micros = fixedMicros({ ...interval, days: interval.days + interval.months * DAYS_PER_MONTH });
   if (micros < 0n) throw new SparkError("CANNOT_PARSE_INTERVAL", `The watermark's delay ("${delay}") must not be negative.`);
   return Number(micros / 1000n);
@@ -51,21 +68,43 @@ export async function analyzeWatermark(plan: Watermark, input: Table, context: C
   const time = await resolve({ kind: "attribute", parts: parseName(plan.column) }, scopeOver(input, context));
   const isWindow = time.type.kind === "struct" && time.type.fields[1]?.name === "end";
   if (time.type.kind !== "timestamp" && !isWindow) {
-    throw new SparkError("EVENT_TIME_IS_NOT_ON_TIMESTAMP_TYPE", `The event time \`${plan.column}\` is ${sqlString(time.type)}. Cast it to TIMESTAMP first.`);
+    throw new SparkError(
+      "EVENT_TIME_IS_NOT_ON_TIMESTAMP_TYPE",
+      `The event time \`${plan.column}\` is ${sqlString(time.type)}. Cast it to TIMESTAMP first.`,
+    );
   }
-  if (time.kind !== "column") throw unsupported(`A watermark on the nested field \`${plan.column}\``, "Select it as a column of its own first.");
+  if (time.kind !== "column")
+    throw unsupported(`A watermark on the nested field \`${plan.column}\``, "Select it as a column of its own first.");
   // The newest watermark is the only one that later operators see.
-  const mark = <T extends Field | ColumnRef>(item: T): T => ({ ...item, eventTime: item.id === time.id ? { delayMs } : undefined });
+  const mark = <T extends Field | ColumnRef>(item: T): T => ({
+    ...item,
+    eventTime: item.id === time.id ? { delayMs } : undefined,
+  });
   const remark = (columns: readonly Column[]): Column[] => columns.map((column) => ({ ...column, value: mark(column.value) }));
-  const relation: Relation = { kind: "watermark", input: input.relation, column: mark(fieldOfColumn(time)), delayMs, output: input.relation.output.map(mark) };
-  return { ...input, relation, columns: remark(input.columns), hidden: remark(input.hidden ?? []), dropped: input.dropped?.map(remark) };
+  const relation: Relation = {
+    kind: "watermark",
+    input: input.relation,
+    column: mark(fieldOfColumn(time)),
+    delayMs,
+    output: input.relation.output.map(mark),
+  };
+  return {
+    ...input,
+    relation,
+    columns: remark(input.columns),
+    hidden: remark(input.hidden ?? []),
+    dropped: input.dropped?.map(remark),
+  };
 }
 
 export async function analyzeStatefulMap(plan: MapGroupsWithState, input: Table, context: Context): Promise<Table> {
   const scope = scopeOver(input, context);
   const keys = await inTurn(plan.keys, (key) => resolveOutput(key, scope));
   const keyed = projected(input, [...keys, ...input.columns.map(passing)], scope.stage.relation);
-  const source = relationOf(keyed.relation, keyed.columns.map(({ name, value }, i) => ({ name, value: i < keys.length ? { ...value, eventTime: undefined } : value })));
+  const source = relationOf(
+    keyed.relation,
+    keyed.columns.map(({ name, value }, i) => ({ name, value: i < keys.length ? { ...value, eventTime: undefined } : value })),
+  );
   const output = plan.outputSchema.fields.map(({ name, type, nullable }) => newField(name, type, nullable));
   const fields = { keys: source.output.slice(0, keys.length), rowFields: source.output.slice(keys.length) };
   const relation = { kind: "mapGroupsWithState", input: source, ...fields, spec: plan, output } as const;

@@ -16,12 +16,20 @@ async function resolveIn(expression: Subquery, table: Table, outerNames: string,
   const values = await resolveValues(expression.values, scope);
   const call = { name: "in", args: values };
   if (values.length !== table.columns.length) {
-    throw typeMismatch(call, "IN_SUBQUERY_LENGTH_MISMATCH", `it has ${values.length} values, but the subquery has ${table.columns.length} columns.`);
+    throw typeMismatch(
+      call,
+      "IN_SUBQUERY_LENGTH_MISMATCH",
+      `it has ${values.length} values, but the subquery has ${table.columns.length} columns.`,
+    );
   }
   const types = table.columns.map(({ value }, i) => {
     const type = commonType([values[i].type, value.type], settings);
     if (type) return type;
-    throw typeMismatch(call, "IN_SUBQUERY_DATA_TYPE_MISMATCH", `${sqlString(values[i].type)} cannot be compared with ${sqlString(value.type)}.`);
+    throw typeMismatch(
+      call,
+      "IN_SUBQUERY_DATA_TYPE_MISMATCH",
+      `${sqlString(values[i].type)} cannot be compared with ${sqlString(value.type)}.`,
+    );
   });
   const columns = table.columns.map(({ name, value }, i) => ({ name, value: cast(value, types[i], settings) }));
   const left = values.length === 1 ? values[0].name : `named_struct(${values.map(({ name }) => `${name}, ${name}`).join(", ")})`;
@@ -39,7 +47,10 @@ async function resolveIn(expression: Subquery, table: Table, outerNames: string,
 export async function resolveSubquery(expression: Subquery, scope: Scope): Promise<Typed> {
   const { context } = scope;
   if (scope.lambdaDepth > 0) {
-    throw new SparkError("UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.HIGHER_ORDER_FUNCTION", "A lambda cannot hold a subquery. Select its value first.");
+    throw new SparkError(
+      "UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.HIGHER_ORDER_FUNCTION",
+      "A lambda cannot hold a subquery. Select its value first.",
+    );
   }
   const used: Typed[] = [];
   const table = await context.analyze(expression.plan, { ...context, outer: { scope, used } });
@@ -51,7 +62,13 @@ export async function resolveSubquery(expression: Subquery, scope: Scope): Promi
   if (expression.form === "in") return resolveIn(expression, table, outerNames, scope);
   const common = { kind: "subquery", form: expression.form, args: [] } as const;
   if (expression.form === "exists") {
-    return { ...common, relation: prune(project(table.relation, [])), type: BOOLEAN, nullable: false, name: `exists(${outerNames})` };
+    return {
+      ...common,
+      relation: prune(project(table.relation, [])),
+      type: BOOLEAN,
+      nullable: false,
+      name: `exists(${outerNames})`,
+    };
   }
   if (table.columns.length !== 1) {
     throw new SparkError(

@@ -59,7 +59,12 @@ export function projected(input: Table, outputs: readonly Output[], relation: Re
     relation,
     added.filter((column) => column !== undefined),
   );
-  return { relation: grown, columns, dropped: [input.columns, input.hidden ?? [], ...(input.dropped ?? [])], inputFile: input.inputFile };
+  return {
+    relation: grown,
+    columns,
+    dropped: [input.columns, input.hidden ?? [], ...(input.dropped ?? [])],
+    inputFile: input.inputFile,
+  };
 }
 
 /** A relation with just these columns, each once. */

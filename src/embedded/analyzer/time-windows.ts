@@ -3,7 +3,20 @@ import type { CalendarInterval } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
 import { type Call, callOf } from "../../plan/expression.js";
 import { parseCalendarInterval } from "../../plan/time/index.js";
-import { arrayOf, BOOLEAN, CALENDAR_INTERVAL, type DataType, fieldOf, INT, isIntegral, isTimestamp, LONG, sqlString, structOf, TIMESTAMP } from "../../plan/types.js";
+import {
+  arrayOf,
+  BOOLEAN,
+  CALENDAR_INTERVAL,
+  type DataType,
+  fieldOf,
+  INT,
+  isIntegral,
+  isTimestamp,
+  LONG,
+  sqlString,
+  structOf,
+  TIMESTAMP,
+} from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
 import { columnOf, fragment, newField, sql, structField } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
@@ -38,16 +51,29 @@ function timeArgument(name: string, args: readonly Typed[], scope: Scope): Typed
   if (isSpan(value.type)) return lastInstant(value);
   const time = isTimestamp(value.type) ? value : coerce(value, TIMESTAMP, scope.context.settings);
   if (time) return time;
-  throw typeMismatch({ name, args }, "UNEXPECTED_INPUT_TYPE", `"${value.name}" is ${sqlString(value.type)}, not a timestamp. Cast it first.`);
+  throw typeMismatch(
+    { name, args },
+    "UNEXPECTED_INPUT_TYPE",
+    `"${value.name}" is ${sqlString(value.type)}, not a timestamp. Cast it first.`,
+  );
 }
 
 async function durationOf(value: Typed, scope: Scope): Promise<bigint> {
   const folded = await fold(value, scope.context);
   const datum = folded.kind === "constant" ? folded.value : null;
-  if (datum !== null && (isIntegral(value.type) || value.type.kind === "dayTimeInterval")) return BigInt(datum as number | bigint);
+  if (datum !== null && (isIntegral(value.type) || value.type.kind === "dayTimeInterval"))
+    return BigInt(datum as number | bigint);
   const interval = typeof datum === "string" ? parseCalendarInterval(datum) : undefined;
-  if (!interval) throw new SparkError("CANNOT_PARSE_INTERVAL", `A window needs a constant duration such as "10 minutes", not "${value.name}".`);
-  if (interval.months) throw new SparkError("_LEGACY_ERROR_TEMP_3231", `A window cannot last months or years ("${datum}"). Use weeks, or group by date_trunc.`);
+  if (!interval)
+    throw new SparkError(
+      "CANNOT_PARSE_INTERVAL",
+      `A window needs a constant duration such as "10 minutes", not "${value.name}".`,
+    );
+  if (interval.months)
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_3231",
+      `A window cannot last months or years ("${datum}"). Use weeks, or group by date_trunc.`,
+    );
   return fixedMicros(interval);
 }
 
@@ -57,9 +83,17 @@ export function fixedMicros({ days, micros }: CalendarInterval): bigint {
 }
 
 /** An operator has one window, however often the call is repeated. */
-async function theWindow(kind: TimeWindow["kind"], callKey: string, { stage }: Scope, add: () => Promise<Pick<TimeWindow, "value" | "groupBy">>): Promise<Typed> {
+async function theWindow(
+  kind: TimeWindow["kind"],
+  callKey: string,
+  { stage }: Scope,
+  add: () => Promise<Pick<TimeWindow, "value" | "groupBy">>,
+): Promise<Typed> {
   if (stage.timeWindow && stage.timeWindow.callKey !== callKey) {
-    throw new SparkError("_LEGACY_ERROR_TEMP_1039", "One select or groupBy can use only one time window. Aggregate by the first, then by the second.");
+    throw new SparkError(
+      "_LEGACY_ERROR_TEMP_1039",
+      "One select or groupBy can use only one time window. Aggregate by the first, then by the second.",
+    );
   }
   stage.timeWindow ??= { kind, callKey, ...(await add()) };
   return stage.timeWindow.value;
@@ -71,7 +105,16 @@ function copies(input: Relation, count: bigint): { relation: Relation; copy: Typ
   const column = computed(columnOf(element));
   const array = sql(arrayOf(LONG))`range(${count})`;
   const position = newField("position", INT);
-  const relation: Relation = { kind: "generate", input, array, element, position, columns: [column], outer: false, output: [...input.output, column.field] };
+  const relation: Relation = {
+    kind: "generate",
+    input,
+    array,
+    element,
+    position,
+    columns: [column],
+    outer: false,
+    output: [...input.output, column.field],
+  };
   return { relation, copy: columnOf(column.field) };
 }
 
@@ -83,16 +126,20 @@ export async function resolveWindow(call: Call, scope: Scope): Promise<Typed> {
   const mismatch = (subClass: string, reason: string): SparkError => typeMismatch({ name: call.name, args }, subClass, reason);
   if (length <= 0n || slide <= 0n) throw mismatch("VALUE_OUT_OF_RANGE", "the length and the slide must be positive.");
   if (slide > length) throw mismatch("PARAMETER_CONSTRAINT_VIOLATION", "the slide must not exceed the length.");
-  if (offset >= slide || -offset >= slide) throw mismatch("PARAMETER_CONSTRAINT_VIOLATION", "the start time must be less than the slide.");
+  if (offset >= slide || -offset >= slide)
+    throw mismatch("PARAMETER_CONSTRAINT_VIOLATION", "the start time must be less than the slide.");
 
   return theWindow("window", joinKey(keyOf(time), length, slide, offset), scope, async () => {
     const instant = computed({ ...time, eventTime: undefined });
     const at = columnOf(instant.field);
     const timed = filter(extend(scope.stage.relation, [instant]), sql(BOOLEAN)`${at} IS NOT NULL`);
-    const { relation, copy } = slide === length ? { relation: timed, copy: undefined } : copies(timed, (length + slide - 1n) / slide);
+    const { relation, copy } =
+      slide === length ? { relation: timed, copy: undefined } : copies(timed, (length + slide - 1n) / slide);
     const remainder = fragment`(epoch_us(${at})${offset ? fragment` - ${offset}` : fragment``}) % ${slide}`;
     const lastStart = fragment`epoch_us(${at}) - ${remainder} - CASE WHEN ${remainder} < 0 THEN ${slide} ELSE 0 END`;
-    const endValue = sql(time.type, { nullable: false })`make_timestamp(${lastStart} + ${length}${copy ? fragment` - ${copy} * ${slide}` : fragment``})`;
+    const endValue = sql(time.type, {
+      nullable: false,
+    })`make_timestamp(${lastStart} + ${length}${copy ? fragment` - ${copy} * ${slide}` : fragment``})`;
     const endColumn = computed({ ...endValue, eventTime: time.eventTime }, "window");
     const end = columnOf(endColumn.field);
     const ended = extend(relation, [endColumn]);
@@ -114,7 +161,10 @@ export async function resolveSessionWindow(call: Call, scope: Scope): Promise<Ty
     const value = sql(spanType(time.type), { nullable: false })`struct_pack(f0 := ${time}, f1 := ${end})`;
     const column = computed({ ...value, eventTime: time.eventTime }, "session_window");
     const span = columnOf(column.field);
-    scope.stage.relation = filter(extend(scope.stage.relation, [column]), sql(BOOLEAN)`${structField(span, 1)} > ${structField(span, 0)}`);
+    scope.stage.relation = filter(
+      extend(scope.stage.relation, [column]),
+      sql(BOOLEAN)`${structField(span, 1)} > ${structField(span, 0)}`,
+    );
     return { value: span, groupBy: span };
   });
 }
@@ -123,5 +173,9 @@ export async function resolveWindowTime(call: Call, scope: Scope): Promise<Typed
   const args = await resolveValues(call.args, scope);
   checkCount(call.name, args.length, 1, 1);
   if (isSpan(args[0].type)) return lastInstant(args[0]);
-  throw typeMismatch({ name: call.name, args }, "UNEXPECTED_INPUT_TYPE", "it takes the column that window() or session_window() made.");
+  throw typeMismatch(
+    { name: call.name, args },
+    "UNEXPECTED_INPUT_TYPE",
+    "it takes the column that window() or session_window() made.",
+  );
 }

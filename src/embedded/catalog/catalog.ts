@@ -96,7 +96,10 @@ export class Catalog {
   }
 
   /** Temporary views hide tables. */
-  async find(parts: readonly string[], views = this.#views): Promise<{ entry: CatalogEntry; place: Place; qualifier: string[] } | undefined> {
+  async find(
+    parts: readonly string[],
+    views = this.#views,
+  ): Promise<{ entry: CatalogEntry; place: Place; qualifier: string[] } | undefined> {
     const stored = this.placeOf(parts);
     for (const place of parts.length === 1 ? [{ ...stored, database: "" }, stored] : [stored]) {
       const bound = views.get(viewKey(place));
@@ -113,27 +116,44 @@ export class Catalog {
   notFound(parts: readonly string[]): SparkError {
     const known = [...this.#views.values()].map((view) => view.name);
     const name = parts.map((part) => `\`${part}\``).join(".");
-    return new SparkError("TABLE_OR_VIEW_NOT_FOUND", `The table or view ${name} cannot be found.${suggest(parts.join("."), known, 3)}`);
+    return new SparkError(
+      "TABLE_OR_VIEW_NOT_FOUND",
+      `The table or view ${name} cannot be found.${suggest(parts.join("."), known, 3)}`,
+    );
   }
 
   async checkDatabase(database: string): Promise<void> {
     const databases = await (await this.warehouse()).databases();
-    if (!databases.includes(database)) throw new SparkError("SCHEMA_NOT_FOUND", `There is no database \`${database}\`.${suggest(database, databases)}`);
+    if (!databases.includes(database))
+      throw new SparkError("SCHEMA_NOT_FOUND", `There is no database \`${database}\`.${suggest(database, databases)}`);
   }
 
   /** A new table's definition, not yet stored. */
-  async defineTable(place: Place, table: Pick<StoredTable, "schema" | "options" | "partitionBy"> & { format?: string; location?: string }): Promise<StoredTable> {
-    if (!isValidName(place.name)) throw new SparkError("INVALID_SCHEMA_OR_RELATION_NAME", `\`${place.name}\` may hold only letters, digits and _.`);
+  async defineTable(
+    place: Place,
+    table: Pick<StoredTable, "schema" | "options" | "partitionBy"> & { format?: string; location?: string },
+  ): Promise<StoredTable> {
+    if (!isValidName(place.name))
+      throw new SparkError("INVALID_SCHEMA_OR_RELATION_NAME", `\`${place.name}\` may hold only letters, digits and _.`);
     await this.checkDatabase(place.database);
     const warehouse = await this.warehouse();
     const { fields } = asNullable(table.schema);
     const partitions = table.partitionBy.map((name) => {
       const field = fields.find((candidate) => candidate.name.toLowerCase() === name.toLowerCase());
       if (field) return field;
-      throw new SparkError("COLUMN_NOT_DEFINED_IN_TABLE", `The partition column \`${name}\` is not in the table.${suggest(name, fields.map((other) => other.name))}`);
+      throw new SparkError(
+        "COLUMN_NOT_DEFINED_IN_TABLE",
+        `The partition column \`${name}\` is not in the table.${suggest(
+          name,
+          fields.map((other) => other.name),
+        )}`,
+      );
     });
-    const repeated = fields.find(({ name }, i) => fields.findIndex((other) => other.name.toLowerCase() === name.toLowerCase()) !== i);
-    if (repeated) throw new SparkError("COLUMN_ALREADY_EXISTS", `The table would have two columns called \`${repeated.name}\`. Rename one.`);
+    const repeated = fields.find(
+      ({ name }, i) => fields.findIndex((other) => other.name.toLowerCase() === name.toLowerCase()) !== i,
+    );
+    if (repeated)
+      throw new SparkError("COLUMN_ALREADY_EXISTS", `The table would have two columns called \`${repeated.name}\`. Rename one.`);
     return {
       kind: "table",
       name: place.name,
@@ -147,17 +167,33 @@ export class Catalog {
   }
 
   /** The table that `toTable` writes to, which is created if it is missing. */
-  async tableForStream(name: readonly string[], schema: StructType, format: string | undefined, partitionBy: readonly string[]): Promise<StoredTable> {
+  async tableForStream(
+    name: readonly string[],
+    schema: StructType,
+    format: string | undefined,
+    partitionBy: readonly string[],
+  ): Promise<StoredTable> {
     const found = await this.find(name);
     if (found && found.entry.kind !== "table") {
-      throw new SparkError("STREAMING_INTO_VIEW_NOT_SUPPORTED", `\`${name.join(".")}\` is a view, and toTable needs a table. Choose another name.`);
+      throw new SparkError(
+        "STREAMING_INTO_VIEW_NOT_SUPPORTED",
+        `\`${name.join(".")}\` is a view, and toTable needs a table. Choose another name.`,
+      );
     }
     const existing = found?.entry as StoredTable | undefined;
     const place = this.placeOf(name);
-    const table = await this.defineTable(place, { schema, format: format ?? existing?.format, partitionBy: existing?.partitionBy ?? partitionBy, options: {} });
+    const table = await this.defineTable(place, {
+      schema,
+      format: format ?? existing?.format,
+      partitionBy: existing?.partitionBy ?? partitionBy,
+      options: {},
+    });
     if (existing && (existing.format !== table.format || !sameType(existing.schema, table.schema))) {
       const describe = (one: StoredTable): string => `${one.format} of ${simpleString(one.schema)}`;
-      throw new SparkError("INCOMPATIBLE_DATA_FOR_TABLE", `\`${place.name}\` is ${describe(existing)}, but the query writes ${describe(table)}.`);
+      throw new SparkError(
+        "INCOMPATIBLE_DATA_FOR_TABLE",
+        `\`${place.name}\` is ${describe(existing)}, but the query writes ${describe(table)}.`,
+      );
     }
     if (existing) return existing;
     await this.checkLocationIsFree(table);
@@ -168,6 +204,9 @@ export class Catalog {
   /** A managed table must not adopt, and later delete, files that it did not write. */
   async checkLocationIsFree({ isExternal, location, name }: StoredTable): Promise<void> {
     if (isExternal || (await (await this.warehouse()).storage.list(location)).length === 0) return;
-    throw new SparkError("LOCATION_ALREADY_EXISTS", `The table \`${name}\` cannot be created, because ${location} holds files. Remove them, or choose another name.`);
+    throw new SparkError(
+      "LOCATION_ALREADY_EXISTS",
+      `The table \`${name}\` cannot be created, because ${location} holds files. Remove them, or choose another name.`,
+    );
   }
 }

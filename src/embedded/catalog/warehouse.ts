@@ -79,7 +79,14 @@ export class Warehouse {
   }
 
   putTable(database: string, { name, format, location, isExternal, schema, options, partitionBy }: StoredTable): Promise<void> {
-    const file: TableFile = { version: FORMAT_VERSION, format, externalLocation: isExternal ? location : undefined, schema, options, partitionBy };
+    const file: TableFile = {
+      version: FORMAT_VERSION,
+      format,
+      externalLocation: isExternal ? location : undefined,
+      schema,
+      options,
+      partitionBy,
+    };
     return this.storage.write(this.#definitionPath(database, name), `${JSON.stringify(file)}\n`);
   }
 
@@ -101,8 +108,14 @@ function parseTableFile(text: string, path: string): TableFile {
     // Reported below.
   }
   if (file && file.version > FORMAT_VERSION) {
-    throw new SparkError("MILLRACE_NEWER_FORMAT", `${path} has format version ${file.version}, and this release reads up to ${FORMAT_VERSION}. Upgrade Millrace.`);
+    throw new SparkError(
+      "MILLRACE_NEWER_FORMAT",
+      `${path} has format version ${file.version}, and this release reads up to ${FORMAT_VERSION}. Upgrade Millrace.`,
+    );
   }
   if (file?.version === FORMAT_VERSION && file.schema?.kind === "struct") return file;
-  throw new SparkError("MILLRACE_CORRUPT_TABLE", `The table definition ${path} is damaged. Restore it, or delete it and read the table's folder by path.`);
+  throw new SparkError(
+    "MILLRACE_CORRUPT_TABLE",
+    `The table definition ${path} is damaged. Restore it, or delete it and read the table's folder by path.`,
+  );
 }

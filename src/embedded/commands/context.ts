@@ -16,5 +16,8 @@ export interface CommandContext {
 
 /** A command's result. A column given as a bare name holds strings. */
 export function resultOf(columns: readonly (string | readonly [string, DataType])[], rows: readonly DatumRow[]): Scan {
-  return localScan(structOf(columns.map((column) => (typeof column === "string" ? fieldOf(column, STRING) : fieldOf(...column)))), rows);
+  return localScan(
+    structOf(columns.map((column) => (typeof column === "string" ? fieldOf(column, STRING) : fieldOf(...column)))),
+    rows,
+  );
 }

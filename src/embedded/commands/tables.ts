@@ -25,13 +25,20 @@ type Of<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
 function checkArity(count: number, names: readonly string[], table: StoredTable): void {
   if (count === names.length) return;
   const subClass = count < names.length ? "NOT_ENOUGH_DATA_COLUMNS" : "TOO_MANY_DATA_COLUMNS";
-  throw new SparkError(`INSERT_COLUMN_ARITY_MISMATCH.${subClass}`, `\`${table.name}\` needs the ${names.length} columns ${names.join(", ")}, but the data has ${count}.`);
+  throw new SparkError(
+    `INSERT_COLUMN_ARITY_MISMATCH.${subClass}`,
+    `\`${table.name}\` needs the ${names.length} columns ${names.join(", ")}, but the data has ${count}.`,
+  );
 }
 
 /** Gives the table's columns the values with the same place in `values`, in the table's types. */
 function fitted(input: Relation, values: readonly Typed[], table: StoredTable, { workspace }: CommandContext): Relation {
   const { fields } = table.schema;
-  checkArity(values.length, fields.map(({ name }) => name), table);
+  checkArity(
+    values.length,
+    fields.map(({ name }) => name),
+    table,
+  );
   const outputs = fields.map(({ name, type }, i) => {
     const value = storeAssign(values[i], type, workspace.settings);
     if (value) return { name, value };
@@ -48,7 +55,10 @@ function byName(values: readonly Typed[], table: StoredTable, { workspace: { set
   const { fields } = table.schema;
   const unknown = values.find((value) => !fields.some(({ name }) => sameName(name, value.name, settings)));
   if (unknown) {
-    const hint = suggest(unknown.name, fields.map(({ name }) => name));
+    const hint = suggest(
+      unknown.name,
+      fields.map(({ name }) => name),
+    );
     throw new SparkError("UNRESOLVED_COLUMN.WITH_SUGGESTION", `\`${table.name}\` has no column \`${unknown.name}\`.${hint}`);
   }
   return fields.map(({ name, type }) => {
@@ -58,9 +68,18 @@ function byName(values: readonly Typed[], table: StoredTable, { workspace: { set
   });
 }
 
-async function writeTable(table: StoredTable, relation: Relation, mode: SaveMode, { workspace }: CommandContext, extra: Options = {}): Promise<void> {
+async function writeTable(
+  table: StoredTable,
+  relation: Relation,
+  mode: SaveMode,
+  { workspace }: CommandContext,
+  extra: Options = {},
+): Promise<void> {
   const { format, location, partitionBy, options } = table;
-  await (await connectorFor(format, "write")).write({ format, path: location, relation, mode, partitionBy, options: { ...options, ...extra } }, workspace);
+  await (await connectorFor(format, "write")).write(
+    { format, path: location, relation, mode, partitionBy, options: { ...options, ...extra } },
+    workspace,
+  );
 }
 
 async function storedTable(name: readonly string[], { catalog }: CommandContext): Promise<StoredTable> {
@@ -72,7 +91,11 @@ async function storedTable(name: readonly string[], { catalog }: CommandContext)
 
 type NewTable = Omit<Of<"createTable">, "kind" | "plan">;
 
-async function inferredSchema({ format = "parquet", options }: NewTable, location: string | undefined, { workspace }: CommandContext): Promise<StructType> {
+async function inferredSchema(
+  { format = "parquet", options }: NewTable,
+  location: string | undefined,
+  { workspace }: CommandContext,
+): Promise<StructType> {
   if (location === undefined) throw new SparkError("UNABLE_TO_INFER_SCHEMA", "A table needs columns, a query or a LOCATION.");
   return (await (await connectorFor(format, "read")).read({ format, paths: [location], options }, workspace)).schema;
 }
@@ -83,18 +106,24 @@ async function create(request: NewTable, rows: Relation | undefined, context: Co
   const old = (await catalog.find([place.database, place.name]))?.entry;
   if (old && request.ifExists === "skip") return;
   if (old && (request.ifExists === "fail" || old.kind !== "table")) {
-    throw new SparkError("TABLE_OR_VIEW_ALREADY_EXISTS", `\`${place.name}\` already exists. Overwrite it, drop it, or choose another name.`);
+    throw new SparkError(
+      "TABLE_OR_VIEW_ALREADY_EXISTS",
+      `\`${place.name}\` already exists. Overwrite it, drop it, or choose another name.`,
+    );
   }
   const { path, ...options } = request.options;
   const written = request.location ?? path;
   const location = written === undefined ? undefined : (await storageFor(written, workspace.settings)).resolve(written);
-  const schema = rows ? schemaOf(rows.output) : (request.schema ?? (await inferredSchema({ ...request, options }, location, context)));
+  const schema = rows
+    ? schemaOf(rows.output)
+    : (request.schema ?? (await inferredSchema({ ...request, options }, location, context)));
   const table = await catalog.defineTable(place, { ...request, schema, options, location });
   await connectorFor(table.format, "read");
   if (old?.kind !== "table" || old.location !== table.location) await catalog.checkLocationIsFree(table);
   const storage = await storageFor(table.location, workspace.settings);
   if (rows) {
-    const mode = request.ifExists === "replace" || (await storage.list(table.location)).length === 0 ? "overwrite" : "errorifexists";
+    const mode =
+      request.ifExists === "replace" || (await storage.list(table.location)).length === 0 ? "overwrite" : "errorifexists";
     await writeTable(table, fitted(rows, byName(rows.output.map(columnOf), table, context), table, context), mode, context);
   } else if (!table.isExternal || !(await storage.stat(table.location))) await empty(table, context);
   await (await catalog.warehouse()).putTable(place.database, table);
@@ -112,7 +141,8 @@ export async function createTable(statement: Of<"createTable">, context: Command
 
 export async function truncateTable(name: readonly string[], context: CommandContext): Promise<void> {
   const table = await storedTable(name, context);
-  if (table.isExternal) throw new SparkError("_LEGACY_ERROR_TEMP_1266", `\`${table.name}\` has a LOCATION of its own, so TRUNCATE leaves it alone.`);
+  if (table.isExternal)
+    throw new SparkError("_LEGACY_ERROR_TEMP_1266", `\`${table.name}\` has a LOCATION of its own, so TRUNCATE leaves it alone.`);
   await empty(table, context);
 }
 
@@ -131,10 +161,17 @@ export async function insert(statement: Of<"insert">, context: CommandContext): 
     const literal = fixedFor(name);
     return literal ? [{ ...cast(constant(literal.value, literal.type), type, settings), name }] : [];
   });
-  const values = byName([...rows.output.map((field, i) => ({ ...columnOf(field), name: names[i] })), ...constants], table, context);
+  const values = byName(
+    [...rows.output.map((field, i) => ({ ...columnOf(field), name: names[i] })), ...constants],
+    table,
+    context,
+  );
   const onlyThisPartition = statement.overwrite && fixed.length > 0;
   if (onlyThisPartition && fixed.length < table.partitionBy.length) {
-    throw unsupported("INSERT OVERWRITE with only some partition values given", "Give a value for every partition column, or for none.");
+    throw unsupported(
+      "INSERT OVERWRITE with only some partition values given",
+      "Give a value for every partition column, or for none.",
+    );
   }
   const extra: Options = onlyThisPartition ? { partitionoverwritemode: "dynamic" } : {};
   await writeTable(table, fitted(rows, values, table, context), statement.overwrite ? "overwrite" : "append", context, extra);
@@ -145,18 +182,25 @@ export async function drop({ what, name, ifExists }: Of<"drop">, { catalog }: Co
   if (!found && ifExists) return;
   if (!found) throw catalog.notFound(name);
   if (found.entry.kind !== "table") return catalog.setView(found.place, undefined);
-  if (what === "view") throw new SparkError("WRONG_COMMAND_FOR_OBJECT_TYPE", `\`${found.entry.name}\` is a table. Use DROP TABLE.`);
+  if (what === "view")
+    throw new SparkError("WRONG_COMMAND_FOR_OBJECT_TYPE", `\`${found.entry.name}\` is a table. Use DROP TABLE.`);
   await (await catalog.warehouse()).dropTable(found.place.database, found.entry);
 }
 
 /** `df.write`. */
-export async function write({ plan, target, mode, partitionBy, options, format }: WriteCommand, context: CommandContext): Promise<void> {
+export async function write(
+  { plan, target, mode, partitionBy, options, format }: WriteCommand,
+  context: CommandContext,
+): Promise<void> {
   const { catalog, workspace } = context;
   const relation = refuseStream((await analyze(plan, catalog, workspace)).relation);
   const values = relation.output.map(columnOf);
   if (target.kind === "path") {
     const chosen = format ?? (workspace.settings.get("spark.sql.sources.default") as string);
-    return (await connectorFor(chosen, "write")).write({ format: chosen, path: target.path, relation, mode, partitionBy, options }, workspace);
+    return (await connectorFor(chosen, "write")).write(
+      { format: chosen, path: target.path, relation, mode, partitionBy, options },
+      workspace,
+    );
   }
   if (target.kind === "insertInto") {
     const table = await storedTable(target.name, context);

@@ -19,11 +19,19 @@ export function refuseStream(relation: Relation): Relation {
   );
 }
 
-export async function createView(place: Place, view: View, ifExists: "fail" | "replace" | "skip", { catalog, workspace }: CommandContext): Promise<void> {
+export async function createView(
+  place: Place,
+  view: View,
+  ifExists: "fail" | "replace" | "skip",
+  { catalog, workspace }: CommandContext,
+): Promise<void> {
   const old = catalog.view(place);
   if (old && ifExists === "skip") return;
   if (old && ifExists === "fail") {
-    throw new SparkError("TEMP_TABLE_OR_VIEW_ALREADY_EXISTS", `The view \`${view.name}\` already exists. Replace it, drop it, or choose another name.`);
+    throw new SparkError(
+      "TEMP_TABLE_OR_VIEW_ALREADY_EXISTS",
+      `The view \`${view.name}\` already exists. Replace it, drop it, or choose another name.`,
+    );
   }
   const { relation, namesRead } = await analyze({ ...view, columns: undefined }, catalog, workspace);
   if (old && !view.boundViews && namesRead.includes(place.name.toLowerCase())) {
@@ -31,7 +39,10 @@ export async function createView(place: Place, view: View, ifExists: "fail" | "r
   }
   if (view.columns && view.columns.length !== relation.output.length) {
     const subClass = view.columns.length > relation.output.length ? "NOT_ENOUGH_DATA_COLUMNS" : "TOO_MANY_DATA_COLUMNS";
-    throw new SparkError(`CREATE_VIEW_COLUMN_ARITY_MISMATCH.${subClass}`, `The view names ${view.columns.length} columns, but its query has ${relation.output.length}.`);
+    throw new SparkError(
+      `CREATE_VIEW_COLUMN_ARITY_MISMATCH.${subClass}`,
+      `The view names ${view.columns.length} columns, but its query has ${relation.output.length}.`,
+    );
   }
   catalog.setView(place, view);
 }

@@ -62,7 +62,9 @@ function compileTemplate(template: Template, context: CompileContext): string {
   const declared = hasLambda ? declaredVariables(template) : undefined;
   const canBind = (arg: Typed): boolean =>
     "args" in arg && !(declared?.size && contains(arg, (node) => node.kind === "variable" && declared.has(node.id)));
-  const bound = args.map((arg, i) => uses[i] > 1 && canBind(arg) && ((uses[i] - 1) * texts[i].length > REPEAT_BUDGET || isVolatile(arg)));
+  const bound = args.map(
+    (arg, i) => uses[i] > 1 && canBind(arg) && ((uses[i] - 1) * texts[i].length > REPEAT_BUDGET || isVolatile(arg)),
+  );
   // DuckDB allows no subquery inside a lambda.
   if (hasLambda || bound.includes(true)) {
     args.forEach((arg, i) => {

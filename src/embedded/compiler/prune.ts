@@ -56,7 +56,16 @@ function keep(relation: Relation, needed: Needed): Relation {
       const states = relation.states.filter(isNeeded);
       const input = keep(relation.input, alsoRead({ ...relation, states }));
       const others = relation.groupingId ? [relation.groupingId] : [];
-      return { ...relation, input, states, output: offeredBy(relation.keys, others, states.map((state) => state.field)) };
+      return {
+        ...relation,
+        input,
+        states,
+        output: offeredBy(
+          relation.keys,
+          others,
+          states.map((state) => state.field),
+        ),
+      };
     }
     case "generate": {
       const columns = relation.columns.filter(isNeeded);
@@ -71,7 +80,11 @@ function keep(relation: Relation, needed: Needed): Relation {
     }
     case "setOperation": {
       const some = relation.operator === "union" && relation.all ? pick : <T>(items: readonly T[]) => items;
-      return { ...relation, inputs: relation.inputs.map((input) => exactly(input, some(input.output))), output: some(relation.output) };
+      return {
+        ...relation,
+        inputs: relation.inputs.map((input) => exactly(input, some(input.output))),
+        output: some(relation.output),
+      };
     }
     case "mapGroupsWithState":
       return { ...relation, input: keep(relation.input, withMarks(alsoRead(relation), relation.input)) };

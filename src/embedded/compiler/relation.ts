@@ -53,7 +53,9 @@ function renamed(query: string, output: readonly Field[]): string {
 
 function assignments(columns: readonly Computed[], context: CompileContext): string[] {
   return columns.map(({ field, value }) =>
-    value.kind === "column" && value.id === field.id ? columnName(field) : `${compileExpression(value, context)} AS ${columnName(field)}`,
+    value.kind === "column" && value.id === field.id
+      ? columnName(field)
+      : `${compileExpression(value, context)} AS ${columnName(field)}`,
   );
 }
 
@@ -110,7 +112,10 @@ function compileValues({ rows, output }: ValuesRelation, context: CompileContext
   return renamed(`VALUES ${tuples.join(", ")}`, output);
 }
 
-function compileAggregate({ input, keys, states, groupingSets, groupingId, session }: AggregateRelation, context: CompileContext): string {
+function compileAggregate(
+  { input, keys, states, groupingSets, groupingId, session }: AggregateRelation,
+  context: CompileContext,
+): string {
   const source = compileRelation(session ? sessionize(input, keys, session) : input, context);
   const items = [...keys.map(columnName), ...assignments(states, context)];
   const id = keys.length ? `GROUPING(${names(keys)})` : "0";
@@ -128,7 +133,10 @@ function compileJoin({ left, right, type, conditions, lateral, output }: JoinRel
   return `${select(names(output))} FROM (${compileRelation(left, context)}) ${joined} ON ${on}`;
 }
 
-function compileGenerate({ input, array, element, position, columns, outer, output }: GenerateRelation, context: CompileContext): string {
+function compileGenerate(
+  { input, array, element, position, columns, outer, output }: GenerateRelation,
+  context: CompileContext,
+): string {
   const source = `SELECT *, ${compileExpression(array, context)} AS elements FROM (${compileRelation(input, context)})`;
   const offered = new Set(input.output.map((field) => field.id));
   const kept = output.filter((field) => offered.has(field.id)).map(columnName);

@@ -18,7 +18,13 @@ export function localScan(schema: StructType, rows: readonly DatumRow[]): Scan {
     schema,
     description: `LocalTableScan (${rows.length} rows)`,
     async select(positions, workspace) {
-      const store = (): Promise<string> => (types.length ? workspace.store(types, rows) : workspace.store([BOOLEAN], rows.map(() => [true])));
+      const store = (): Promise<string> =>
+        types.length
+          ? workspace.store(types, rows)
+          : workspace.store(
+              [BOOLEAN],
+              rows.map(() => [true]),
+            );
       const table = tables.get(workspace) ?? (await store());
       tables.set(workspace, table);
       return selectPositions(table, positions);
@@ -27,13 +33,22 @@ export function localScan(schema: StructType, rows: readonly DatumRow[]): Scan {
 }
 
 /** Rows that take statements of their own to compute, which must not run while a plan is only being described. */
-export function deferredScan(schema: StructType, description: string, compute: (workspace: Workspace) => Promise<Relation>): Scan {
+export function deferredScan(
+  schema: StructType,
+  description: string,
+  compute: (workspace: Workspace) => Promise<Relation>,
+): Scan {
   return {
     schema,
     description,
     async select(positions, workspace) {
       const relation = await compute(workspace);
-      return workspace.compile(project(relation, positions.map((position) => passThrough(relation.output[position]))));
+      return workspace.compile(
+        project(
+          relation,
+          positions.map((position) => passThrough(relation.output[position])),
+        ),
+      );
     },
   };
 }
