@@ -24,7 +24,7 @@ export class Cursor {
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
+    return this.tokens[Math.max(0, Math.min(this.index + ahead, this.tokens.length - 1))];
   }
 
   key(ahead = 0): string {

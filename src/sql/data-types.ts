@@ -36,8 +36,8 @@ function span<Field extends string>(
   from: string,
   to: string,
 ): { start: Field; end: Field } | undefined {
-  const start = fields.findIndex((field) => field === from);
-  const end = fields.findIndex((field) => field === to);
+  const start = fields.indexOf(from as Field);
+  const end = fields.indexOf(to as Field);
   return start >= 0 && end >= start ? { start: fields[start], end: fields[end] } : undefined;
 }
 

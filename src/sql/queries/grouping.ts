@@ -19,7 +19,8 @@ function expand(parser: Parser, { kind, sets }: Analytics): readonly GroupingSet
   if (sets.length > MAX_CUBE_ELEMENTS) {
     throw parser.error("GROUPING_SIZE_LIMIT_EXCEEDED", `A nested CUBE can have at most ${MAX_CUBE_ELEMENTS} elements.`);
   }
-  return sets.reduceRight<GroupingSet[]>((rest, set) => [...rest.map((others) => [...set, ...others]), ...rest], [[]]);
+  const kept = (dropped: number): GroupingSet => sets.filter((_, index) => !((dropped >> (sets.length - 1 - index)) & 1)).flat();
+  return Array.from({ length: 2 ** sets.length }, (_, dropped) => kept(dropped));
 }
 
 function analytics(parser: Parser): Analytics | undefined {

@@ -124,7 +124,7 @@ export function statement(parser: Parser): Statement {
   if (MISSING_STATEMENTS.has(parser.key())) throw unsupported(`The ${parser.key()} statement`);
   if (word === "WITH" && parser.at("WITH")) throw parser.unexpected("a query");
   const plan = underTables(parser.query());
-  if (word === "FROM" && parser.key(parser.key(-1) === "INSERT" ? -1 : 0) === "INSERT") {
+  if (word === "FROM" && (parser.at("INSERT") || parser.key(-1) === "INSERT")) {
     throw unsupported("FROM … INSERT", "Write one INSERT … SELECT for each table.");
   }
   return { kind: "query", plan };
