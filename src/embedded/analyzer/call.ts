@@ -8,7 +8,7 @@ import { nextId, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { BoundLambda } from "../ir/relation.js";
 import type { Order, ResolvedWindow, Typed } from "../ir/typed.js";
-import { columnIdsOf, isVolatile, rewrite } from "../ir/walk.js";
+import { columnIdsOf, isStreaming, isVolatile, rewrite } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { fitArguments, type Given, resolveArguments } from "./arguments.js";
@@ -49,9 +49,16 @@ async function bindLambda(lambda: Lambda, types: Parameters<FunctionCall["lambda
   };
 }
 
-type Clauses = Pick<FunctionCall, "distinct" | "ignoreNulls" | "withinGroup" | "windowOrder">;
+type Clauses = Pick<FunctionCall, "distinct" | "ignoreNulls" | "withinGroup" | "windowOrder" | "filtered" | "use">;
 
-const NO_CLAUSES: Clauses = { distinct: false, ignoreNulls: undefined, withinGroup: [], windowOrder: [] };
+const NO_CLAUSES: Clauses = {
+  distinct: false,
+  ignoreNulls: undefined,
+  withinGroup: [],
+  windowOrder: [],
+  filtered: false,
+  use: "batch",
+};
 
 /** A call that is ready for its definition. Its name and key are complete once the definition has bound the lambdas. */
 interface Prepared {
@@ -197,7 +204,9 @@ export async function resolveAggregate(
       scope,
     );
   const distinct = call.distinct === true;
-  const clauses = { distinct, ignoreNulls: call.ignoreNulls, withinGroup, windowOrder: over?.orderBy ?? [] };
+  const use = over ? "window" : isStreaming(scope.stage.relation) ? "stream" : "batch";
+  const windowOrder = over?.orderBy ?? [];
+  const clauses: Clauses = { distinct, ignoreNulls: call.ignoreNulls, withinGroup, windowOrder, filtered: !!filter, use };
   const prepared = await prepare(call.name, definition, given, scope, clauses);
   const result = await definition.resolve(prepared.call);
   const { window, name: windowName } = (await over?.complete(definition.frame?.(prepared.call))) ?? {};

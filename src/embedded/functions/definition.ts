@@ -37,6 +37,10 @@ export interface FunctionCall {
   readonly withinGroup: readonly Order[];
   /** The `ORDER BY` of its `OVER` clause. */
   readonly windowOrder: readonly Order[];
+  /** Whether it has a `FILTER` clause. */
+  readonly filtered: boolean;
+  /** Where an aggregate runs. Only on a stream are its states merged, so elsewhere it may choose a quicker one. */
+  readonly use: "batch" | "window" | "stream";
   /** The name that a struct field or column made from this argument would get: an alias, a column's or a field's name. */
   label(index: number): string | undefined;
   /** How many parameters the lambda at `index` declares. */

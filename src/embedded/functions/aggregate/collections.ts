@@ -89,7 +89,9 @@ export const COLLECTIONS: AggregateDefinition[] = [
     takes: ["withinGroup"],
     display([value, delimiter = "NULL"], call) {
       const orders = call.withinGroup.map((order) => `${order.value.name} ${direction(order)}`);
-      return callText(call.name, [value, delimiter], call) + (orders.length ? ` WITHIN GROUP (ORDER BY ${orders.join(", ")})` : "");
+      return (
+        callText(call.name, [value, delimiter], call) + (orders.length ? ` WITHIN GROUP (ORDER BY ${orders.join(", ")})` : "")
+      );
     },
     resolve: listagg,
   },

@@ -6,9 +6,9 @@ import { DOUBLE } from "../../../plan/types.js";
 import { aggregateState, type Fragment, fragment, raise, sql, structField } from "../../ir/build.js";
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import type { AggregateDefinition, FunctionCall } from "../definition.js";
+import { countComplete } from "./simple.js";
 import { packed, pairwise, tupleOf } from "./states.js";
 import { average } from "./sums.js";
-import { countComplete } from "./simple.js";
 
 const COUNT = "(a.f0 + b.f0)";
 
@@ -45,7 +45,9 @@ function centre(x: string, count: string, call: CallWriter): string[] {
 }
 
 function spreadOf(value: Typed): { n: Typed; m2: Typed } {
-  const [n, , m2] = fieldsOf([value], SPREAD, ([x], call) => unlessEmpty(call("count", [x]), ...centre(x, call("count", [x]), call)));
+  const [n, , m2] = fieldsOf([value], SPREAD, ([x], call) =>
+    unlessEmpty(call("count", [x]), ...centre(x, call("count", [x]), call)),
+  );
   return { n, m2 };
 }
 
@@ -66,19 +68,23 @@ function whenPresent(value: Typed, other: Typed): Typed {
 type Pairs = Record<"n" | "yMean" | "yy" | "xMean" | "xx" | "xy", Typed>;
 
 function pairsOf([first, second]: readonly Typed[]): Pairs {
-  const [n, yMean, yy, xMean, xx, xy] = fieldsOf([whenPresent(first, second), whenPresent(second, first)], PAIRED, ([y, x], call) => {
-    const count = call("regr_count", [y, x]);
-    const side = (a: string, b: string): string[] => {
-      // The two-column forms keep DISTINCT on whole pairs.
-      const squares = call("regr_syy", [`CASE WHEN isfinite(${a}) THEN ${a} END`, b]);
-      const average = call("regr_avgy", [a, b]);
-      return [
-        `CASE WHEN ${squares} = 0 THEN ${call("min", [a])} ELSE ${average} END`,
-        `CASE WHEN isfinite(${average}) THEN ${squares} ELSE CAST('NaN' AS DOUBLE) END`,
-      ];
-    };
-    return unlessEmpty(count, ...side(y, x), ...side(x, y), `${call("covar_pop", [y, x])} * ${count}`);
-  });
+  const [n, yMean, yy, xMean, xx, xy] = fieldsOf(
+    [whenPresent(first, second), whenPresent(second, first)],
+    PAIRED,
+    ([y, x], call) => {
+      const count = call("regr_count", [y, x]);
+      const side = (a: string, b: string): string[] => {
+        // The two-column forms keep DISTINCT on whole pairs.
+        const squares = call("regr_syy", [`CASE WHEN isfinite(${a}) THEN ${a} END`, b]);
+        const average = call("regr_avgy", [a, b]);
+        return [
+          `CASE WHEN ${squares} = 0 THEN ${call("min", [a])} ELSE ${average} END`,
+          `CASE WHEN isfinite(${average}) THEN ${squares} ELSE CAST('NaN' AS DOUBLE) END`,
+        ];
+      };
+      return unlessEmpty(count, ...side(y, x), ...side(x, y), `${call("covar_pop", [y, x])} * ${count}`);
+    },
+  );
   return { n, yMean, yy, xMean, xx, xy };
 }
 
@@ -102,7 +108,10 @@ function ofPairs(name: string, result: (pairs: Pairs, call: FunctionCall) => Fra
 
 function correlation({ n, xx, yy, xy }: Pairs, call: FunctionCall): Fragment {
   const flat = call.settings.ansi
-    ? raise("DIVIDE_BY_ZERO", 'Division by zero: a column given to corr never varies. Set "spark.sql.ansi.enabled" to "false" to get NULL.')
+    ? raise(
+        "DIVIDE_BY_ZERO",
+        'Division by zero: a column given to corr never varies. Set "spark.sql.ansi.enabled" to "false" to get NULL.',
+      )
     : fragment`NULL`;
   return fragment`CASE WHEN ${n} = 1 THEN NULL WHEN ${xx} * ${yy} = 0 THEN ${flat} ELSE ${xy} / sqrt(${xx} * ${yy}) END`;
 }

@@ -18,8 +18,7 @@ function extremeBy(extreme: Extreme, value: Typed, by: Typed): Typed {
     [value, key],
     (args, call) => packed(call(`arg_${extreme}_null`, args), call(extreme, [args[1]])),
     // Of equal keys, Spark keeps the newest.
-    (states, order) =>
-      `last(${states} ORDER BY (${states}).f1 ${extreme === "max" ? "ASC" : "DESC"} NULLS FIRST, ${order})`,
+    (states, order) => `last(${states} ORDER BY (${states}).f1 ${extreme === "max" ? "ASC" : "DESC"} NULLS FIRST, ${order})`,
   );
   return structField(state, 0);
 }
@@ -29,7 +28,9 @@ function topValues(extreme: Extreme, call: FunctionCall): Typed {
   if (count === null || count < 1 || count > MAX_TOP_K)
     throw typeMismatch(call, "VALUE_OUT_OF_RANGE", `k must be from 1 to ${MAX_TOP_K}, not ${count}.`);
   const [value, key] = [call.args[0], orderKey(call.args[1])];
-  const entry = sql(tupleOf(key.type, value.type))`CASE WHEN ${key} IS NOT NULL THEN struct_pack(f0 := ${key}, f1 := ${value}) END`;
+  const entry = sql(
+    tupleOf(key.type, value.type),
+  )`CASE WHEN ${key} IS NOT NULL THEN struct_pack(f0 := ${key}, f1 := ${value}) END`;
   const top = listOf(entry, { tidy: (all) => `list_sort(${all}, '${extreme === "max" ? "DESC" : "ASC"}')[1:${count}]` });
   return sql(arrayOf(value.type))`list_transform(${top}, lambda entry: entry.f1)`;
 }
@@ -66,7 +67,8 @@ function pick(end: "first" | "last", call: FunctionCall): Typed {
   const [value] = call.args;
   const skipNulls = call.ignoreNulls === true || (call.args.length > 1 && constantArgument<boolean>(call, 1) === true);
   const partial: AggregateState["partial"] = ([arg], write) => positional(end, skipNulls, call, arg, write);
-  const merge = (state: string, order: string): string => `${end}(${state} ORDER BY ${order}) FILTER (WHERE ${state} IS NOT NULL)`;
+  const merge = (state: string, order: string): string =>
+    `${end}(${state} ORDER BY ${order}) FILTER (WHERE ${state} IS NOT NULL)`;
   if (skipNulls || call.use !== "stream") return aggregateState(value.type, [value], partial, merge);
   // The wrapper tells a picked null from a batch that had no row to pick.
   const wrapped = sql(tupleOf(value.type))`struct_pack(f0 := ${value})`;

@@ -64,7 +64,12 @@ function decimalSum(call: FunctionCall, value: Typed, { precision, scale }: Deci
   const small = total(sql(value.type)`CASE WHEN NOT ${large} THEN ${value} END`, type);
   const others = orEmpty(listOf(sql(value.type)`CASE WHEN ${large} THEN ${value} END`));
   const add = (sum: bigint | null, values: bigint[]): bigint | null =>
-    sum === null && values.length === 0 ? null : decimalOrNull(values.reduce((a, b) => a + b, sum ?? 0n), type);
+    sum === null && values.length === 0
+      ? null
+      : decimalOrNull(
+          values.reduce((a, b) => a + b, sum ?? 0n),
+          type,
+        );
   return script(type, [small, others], add, { takesNulls: true });
 }
 
@@ -105,9 +110,9 @@ function decimalAverage(call: FunctionCall, value: Typed, from: DecimalType): Ty
 export function average(call: FunctionCall, value: Typed = call.args[0]): Typed {
   if (value.type.kind === "decimal") return decimalAverage(call, value, value.type);
   if (!isInterval(value.type)) {
- const number = isIntegral(value.type) ? value : cast(value, DOUBLE, call.settings);
- return sql(DOUBLE)`${total(number, DOUBLE)} / ${countOf(number)}`;
-}
+    const number = isIntegral(value.type) ? value : cast(value, DOUBLE, call.settings);
+    return sql(DOUBLE)`${total(number, DOUBLE)} / ${countOf(number)}`;
+  }
   const states = [intervalSum(call, value), countOf(value)];
   if (value.type.kind === "dayTimeInterval") return script(DAY_TIME, states, divideHalfUp);
   return script(YEAR_MONTH, states, (months: number, count: bigint) => Number(divideHalfUp(BigInt(months), count)));

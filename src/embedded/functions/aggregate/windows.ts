@@ -40,7 +40,9 @@ function offsetOf(call: FunctionCall): number {
 
 function neighbour(offset: number, args: readonly Typed[], ignoreNulls = false): Typed {
   return aggregateState(args[0].type, args, ([value, ...fallback], call) =>
-    call(offset < 0 ? "lag" : "lead", [value, String(Math.abs(offset)), ...fallback], { ignoreNulls: ignoreNulls && offset !== 0 }),
+    call(offset < 0 ? "lag" : "lead", [value, String(Math.abs(offset)), ...fallback], {
+      ignoreNulls: ignoreNulls && offset !== 0,
+    }),
   );
 }
 
@@ -61,7 +63,10 @@ async function counterDiff(call: FunctionCall): Promise<Typed> {
   };
   const [before, started] = [previous(counter), start && previous(start)];
   const difference = await call.invoke("-", counter, before);
-  const earlier = raise("COUNTER_DIFF_START_TIME_DECREASED", "The start time given to counter_diff went back. Check the ORDER BY.");
+  const earlier = raise(
+    "COUNTER_DIFF_START_TIME_DECREASED",
+    "The start time given to counter_diff went back. Check the ORDER BY.",
+  );
   const restarts = start ? fragment`WHEN ${start} < ${started} THEN ${earlier} WHEN ${start} > ${started} THEN NULL` : fragment``;
   return sql(difference.type, { nullable: true })`CASE WHEN ${counter} IS NULL THEN NULL WHEN ${counter} < 0 THEN ${negative}
     ${restarts} WHEN ${counter} >= ${before} THEN ${difference} END`;
@@ -115,5 +120,12 @@ export const WINDOWS: AggregateDefinition[] = [
       );
     },
   },
-  { kind: "window", name: "counter_diff", params: ["numeric", "anyTimestamp"], required: 1, frame: () => ROWS_SO_FAR, resolve: counterDiff },
+  {
+    kind: "window",
+    name: "counter_diff",
+    params: ["numeric", "anyTimestamp"],
+    required: 1,
+    frame: () => ROWS_SO_FAR,
+    resolve: counterDiff,
+  },
 ];

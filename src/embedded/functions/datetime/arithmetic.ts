@@ -61,7 +61,10 @@ function shiftDate(date: Typed, sign: Sign, interval: Typed, { settings, onError
   if (is(interval, "yearMonthInterval")) return sql(DATE)`CAST(${date} ${raw(sign)} to_months(${interval}) AS DATE)`;
   return failingScript(DATE, [date, interval], onError, (days: number, { months, days: more, micros }: CalendarInterval) => {
     if (micros !== 0n && settings.ansi)
-      throw new SparkError("INVALID_INTERVAL_WITH_MICROSECONDS_ADDITION", "A date takes no hours, minutes or seconds. Cast it to a timestamp.");
+      throw new SparkError(
+        "INVALID_INTERVAL_WITH_MICROSECONDS_ADDITION",
+        "A date takes no hours, minutes or seconds. Cast it to a timestamp.",
+      );
     return dayOfMicros(microsOf(addMonths(days, by * months) + by * more) + BigInt(by) * micros);
   });
 }
@@ -77,7 +80,11 @@ function shiftTimestamp(time: Typed, sign: Sign, interval: Typed, { settings, on
   const withinDay = interval.kind === "constant" && typeof interval.value === "bigint" && interval.value / MICROS_PER_DAY === 0n;
   const exact = is(interval, "dayTimeInterval") && (fixedOffset !== undefined || withinDay);
   if (onError === "raise" && (exact || fixedOffset === 0)) {
-    const amount = exact ? fragment`to_microseconds(${interval})` : is(interval, "yearMonthInterval") ? fragment`to_months(${interval})` : interval;
+    const amount = exact
+      ? fragment`to_microseconds(${interval})`
+      : is(interval, "yearMonthInterval")
+        ? fragment`to_months(${interval})`
+        : interval;
     return sql(time.type)`${time} ${raw(sign)} ${amount}`;
   }
   const by = sign === "+" ? 1 : -1;
@@ -98,7 +105,8 @@ function shift(point: Typed, sign: Sign, interval: Typed, operation: Operation):
   }
   if (is(point, "date") && !is(interval, "dayTimeInterval")) return { ...shiftDate(point, sign, interval, operation), name };
   if (is(interval, "yearMonthInterval") && !isPoint(point)) throw mismatch(operation, "BINARY_OP_DIFF_TYPES");
-  if (!isPoint(point) && !is(point, "string")) throw mismatch(operation, is(point, "null") ? "CAST_WITHOUT_SUGGESTION" : "UNEXPECTED_INPUT_TYPE");
+  if (!isPoint(point) && !is(point, "string"))
+    throw mismatch(operation, is(point, "null") ? "CAST_WITHOUT_SUGGESTION" : "UNEXPECTED_INPUT_TYPE");
   const moved = shiftTimestamp(isTimestamp(point.type) ? point : cast(point, TIMESTAMP, settings), sign, interval, operation);
   return { ...(is(point, "string") ? cast(moved, point.type, settings) : moved), name };
 }
@@ -124,18 +132,29 @@ function addIntervals(sign: Sign, operation: Operation): Typed {
   const { left, right, onError } = operation;
   if (is(left, "null") || is(right, "null")) return constant(null, is(left, "null") ? right.type : left.type);
   if (left.type.kind !== right.type.kind)
-    throw mismatch(operation, is(left, "dayTimeInterval") && sign === "+" || is(right, "dayTimeInterval") ? "UNEXPECTED_INPUT_TYPE" : "BINARY_OP_DIFF_TYPES");
+    throw mismatch(
+      operation,
+      (is(left, "dayTimeInterval") && sign === "+") || is(right, "dayTimeInterval")
+        ? "UNEXPECTED_INPUT_TYPE"
+        : "BINARY_OP_DIFF_TYPES",
+    );
   if (is(left, "calendarInterval")) return addCalendarIntervals(sign, operation);
   const type = spanning(left.type, right.type);
   const result = sql(type, { nullable: true })`TRY_CAST(CAST(${left} AS HUGEINT) ${raw(sign)} ${right} AS ${typeName(type)})`;
   if (onError === "null") return result;
-  const overflow = raise("INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION", "The interval is too long. Use `try_add` or `try_subtract`.");
-  return sql(type, { nullable: left.nullable || right.nullable })`CASE WHEN ${left} IS NOT NULL AND ${right} IS NOT NULL THEN coalesce(${result}, ${overflow}) END`;
+  const overflow = raise(
+    "INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION",
+    "The interval is too long. Use `try_add` or `try_subtract`.",
+  );
+  return sql(type, {
+    nullable: left.nullable || right.nullable,
+  })`CASE WHEN ${left} IS NOT NULL AND ${right} IS NOT NULL THEN coalesce(${result}, ${overflow}) END`;
 }
 
 function difference(operation: Operation): Typed {
   const { left, right, settings } = operation;
-  if (![left, right].every((side) => isPoint(side) || is(side, "string", "null"))) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
+  if (![left, right].every((side) => isPoint(side) || is(side, "string", "null")))
+    throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   if (!isTimestamp(left.type) && !isTimestamp(right.type))
     return sql(DAYS)`(${cast(left, DATE, settings)} - ${cast(right, DATE, settings)}) * ${MICROS_PER_DAY}`;
   const type = is(left, "timestampNtz") || is(right, "timestampNtz") ? TIMESTAMP_NTZ : TIMESTAMP;
@@ -144,7 +163,8 @@ function difference(operation: Operation): Typed {
 }
 
 function plusDays(date: Typed, sign: Sign, days: Typed, operation: Operation): Typed {
-  const fits = (isIntegral(days.type) && !is(days, "long")) || (is(days, "string") && days.kind === "constant" && !operation.settings.ansi);
+  const fits =
+    (isIntegral(days.type) && !is(days, "long")) || (is(days, "string") && days.kind === "constant" && !operation.settings.ansi);
   if (!fits) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   const name = `${sign === "+" ? "date_add" : "date_sub"}(${date.name}, ${days.name})`;
   return { ...addDays(date, sign, cast(days, INT, operation.settings, "ansi")), name };
@@ -157,7 +177,10 @@ function addOrSubtract(sign: Sign, operation: Operation): Typed {
   if (isInterval(right)) return shift(left, sign, right, operation);
   if (isInterval(left) && adding) return shift(right, sign, left, operation);
   if (isInterval(left)) throw mismatch(operation, isPoint(right) ? "UNEXPECTED_INPUT_TYPE" : "BINARY_OP_DIFF_TYPES");
-  if (!adding) return is(left, "date") && !isPoint(right) && !is(right, "string", "null") ? plusDays(left, sign, right, operation) : difference(operation);
+  if (!adding)
+    return is(left, "date") && !isPoint(right) && !is(right, "string", "null")
+      ? plusDays(left, sign, right, operation)
+      : difference(operation);
   const [point, other] = is(left, "date") || (isPoint(left) && !is(right, "date")) ? [left, right] : [right, left];
   if (is(other, "null")) return shift(point, sign, { ...constant(null, DAY_TIME), name: other.name }, operation);
   if (is(point, "date")) return plusDays(point, sign, other, operation);
@@ -167,7 +190,8 @@ function addOrSubtract(sign: Sign, operation: Operation): Typed {
 function multiplyOrDivide(operation: Operation): Typed {
   const { operator, left, right, settings, onError } = operation;
   const [interval, factor] = operator === "*" && !isInterval(left) ? [right, left] : [left, right];
-  if (!isInterval(interval)) throw mismatch(operation, left.type.kind === right.type.kind ? "BINARY_OP_WRONG_TYPE" : "BINARY_OP_DIFF_TYPES");
+  if (!isInterval(interval))
+    throw mismatch(operation, left.type.kind === right.type.kind ? "BINARY_OP_WRONG_TYPE" : "BINARY_OP_DIFF_TYPES");
   if (!isNumeric(factor.type) && !is(factor, "string", "null")) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   const number = isNumeric(factor.type) ? factor : cast(factor, DOUBLE, settings);
   const name = is(interval, "calendarInterval")
@@ -177,7 +201,13 @@ function multiplyOrDivide(operation: Operation): Typed {
 }
 
 /** Undefined when neither operand is a date, a timestamp or an interval. A `name` on the result is Spark's for the column. */
-export function datetimeArithmetic(operator: Operation["operator"], left: Typed, right: Typed, settings: Settings, onError: OnError): Typed | undefined {
+export function datetimeArithmetic(
+  operator: Operation["operator"],
+  left: Typed,
+  right: Typed,
+  settings: Settings,
+  onError: OnError,
+): Typed | undefined {
   if (![left, right].some((side) => isPoint(side) || isInterval(side))) return undefined;
   const operation = { operator, left, right, settings, onError };
   return operator === "+" || operator === "-" ? addOrSubtract(operator, operation) : multiplyOrDivide(operation);

@@ -49,15 +49,23 @@ function scaledCalendar({ months, days, micros }: CalendarInterval, divide: bool
 export function scaleInterval(interval: Typed, divide: boolean, factor: Typed, settings: Settings, onError: OnError): Typed {
   if (interval.type.kind === "calendarInterval") {
     const exact = settings.ansi || onError === "null";
-    return failingScript(CALENDAR_INTERVAL, [interval, cast(factor, DOUBLE, settings)], onError, (value: CalendarInterval, by: number) =>
-      scaledCalendar(value, divide, by, exact),
+    return failingScript(
+      CALENDAR_INTERVAL,
+      [interval, cast(factor, DOUBLE, settings)],
+      onError,
+      (value: CalendarInterval, by: number) => scaledCalendar(value, divide, by, exact),
     );
   }
   const months = interval.type.kind === "yearMonthInterval";
   const wholeDivisor = divide && !isFloating(factor.type) && factor.type.kind !== "decimal";
-  return failingScript(months ? YEAR_MONTH : DAY_TIME, [interval, factor], onError, (size: number | bigint, by: number | bigint) => {
-    const result = scaled(BigInt(size), divide, by, factor.type);
-    if (months ? fitsInt(Number(result)) : fitsLong(result)) return months ? Number(result) : result;
-    throw overflow(wholeDivisor ? "INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION" : undefined);
-  });
+  return failingScript(
+    months ? YEAR_MONTH : DAY_TIME,
+    [interval, factor],
+    onError,
+    (size: number | bigint, by: number | bigint) => {
+      const result = scaled(BigInt(size), divide, by, factor.type);
+      if (months ? fitsInt(Number(result)) : fitsLong(result)) return months ? Number(result) : result;
+      throw overflow(wholeDivisor ? "INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION" : undefined);
+    },
+  );
 }
