@@ -45,7 +45,9 @@ function expand(grouping: Grouping): readonly (readonly Expression[])[] {
   if (kind === "rollup") return [...sets.map((_, i) => sets.slice(0, sets.length - i).flat()), []];
   if (sets.length > MOST_CUBE_ITEMS)
     throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `CUBE takes at most ${MOST_CUBE_ITEMS} items.`);
-  return sets.reduceRight<Expression[][]>((rest, set) => [...rest.map((tail) => [...set, ...tail]), ...rest], [[]]);
+  return Array.from({ length: 2 ** sets.length }, (_, omitted) =>
+    sets.filter((_, i) => !(omitted & (1 << (sets.length - 1 - i)))).flat(),
+  );
 }
 
 function toGroups(groupBy: readonly Grouping[], resolved: ReadonlyMap<Expression, readonly Output[]>): Groups {

@@ -43,7 +43,7 @@ export function matchIn(parts: readonly string[], level: readonly Named[], setti
   throw new SparkError("AMBIGUOUS_REFERENCE", `Reference ${quoted(parts)} is ambiguous, could be: [${options.join(", ")}].`);
 }
 
-function valueOf({ named, path, written }: Match, settings: Settings): Typed {
+function matchedValue({ named, path, written }: Match, settings: Settings): Typed {
   const root: Typed = named.value.kind === "variable" ? named.value : { ...named.value, name: written, key: keyOf(named.value) };
   return path.reduce((value, field) => extractField(value, field, settings), root);
 }
@@ -89,7 +89,7 @@ export function findLocal({ parts, origin }: Pick<Attribute, "parts" | "origin">
     for (const level of scope.levels) match ??= matchIn(parts, level, settings);
     if (window) match ??= matchIn(parts, [{ name: window.kind, value: window.value }], settings);
   }
-  return match && valueOf(match, settings);
+  return match && matchedValue(match, settings);
 }
 
 /** Looks in the queries around a subquery. */

@@ -1,11 +1,14 @@
 import type { DatumRow } from "../../plan/datum.js";
 import type { SqlText } from "../../plan/plan.js";
+import type { Statement } from "../../plan/statement.js";
 import { type DataType, fieldOf, STRING, structOf } from "../../plan/types.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Conf } from "../conf.js";
 import type { Scan } from "../connectors/connector.js";
 import { localScan } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
+
+export type StatementOf<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
 
 export interface CommandContext {
   readonly catalog: Catalog;

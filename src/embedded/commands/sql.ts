@@ -1,17 +1,23 @@
 /** Runs a SQL statement that is not a query. */
-import { internalError } from "../../plan/errors.js";
-import type { SqlText } from "../../plan/plan.js";
+import { unsupported } from "../../plan/errors.js";
+import type { Plan, SqlText } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
 import { parseStatement } from "../../sql/index.js";
 import { GLOBAL_DATABASE } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
-import { type CommandContext, resultOf } from "./context.js";
-import { createTable, drop, insert } from "./tables.js";
-import { createView } from "./views.js";
+import { type CommandContext, resultOf, type StatementOf } from "./context.js";
+import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
+import { explain } from "./explain.js";
+import { describeQuery, describeTable, show, showColumns, showFunctions } from "./show.js";
+import { alreadyExists, createTable, drop, insert, truncateTable } from "./tables.js";
+import { analyzeQuery, createView } from "./views.js";
 
-type Of<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
+/** Each gives a `Scan` of its result, or nothing. */
+type Handlers = {
+  readonly [Kind in Exclude<Statement["kind"], "query">]: (statement: StatementOf<Kind>, context: CommandContext) => unknown;
+};
 
-function set({ key, value }: Of<"set">, { conf }: CommandContext): Scan {
+function set({ key, value }: StatementOf<"set">, { conf }: CommandContext): Scan {
   if (key !== undefined && value !== undefined) conf.set(key, value);
   const keys = key === undefined ? Object.keys(conf.all()).sort() : [key];
   return resultOf(
@@ -21,40 +27,71 @@ function set({ key, value }: Of<"set">, { conf }: CommandContext): Scan {
 }
 
 async function createSqlView(
-  { name: parts, columns, plan, scope, ifExists }: Of<"createView">,
+  { name: parts, columns, plan, scope, ifExists }: Omit<StatementOf<"createView">, "kind">,
   context: CommandContext,
 ): Promise<void> {
   const { catalog, parameters } = context;
   const name = parts.at(-1) as string;
   const place = scope === "permanent" ? catalog.placeOf(parts) : { database: scope === "global" ? GLOBAL_DATABASE : "", name };
-  if (scope === "permanent") await catalog.checkDatabase(place.database);
+  if (scope === "permanent") {
+    await catalog.checkDatabase(place.database);
+    const taken = (await catalog.find([place.database, name]))?.entry;
+    if (taken && ifExists === "skip") return;
+    if (taken && (ifExists === "fail" || taken.kind === "table")) throw alreadyExists(name);
+  }
   await createView(place, { kind: "view", name, plan, columns, parameters }, ifExists, context);
 }
 
-async function run(statement: Statement, context: CommandContext): Promise<Scan | void> {
-  switch (statement.kind) {
-    case "query":
-      return;
-    case "createView":
-      return createSqlView(statement, context);
-    case "createTable":
-      return createTable(statement, context);
-    case "drop":
-      return drop(statement, context);
-    case "insert":
-      return insert(statement, context);
-    case "set":
-      return set(statement, context);
-    case "reset":
-      return statement.key === undefined ? context.conf.reset() : context.conf.set(statement.key, undefined);
-    default:
-      throw internalError("This statement cannot be run.");
-  }
+function createSourceView(
+  { format, schema, options: { path, ...options }, ...view }: StatementOf<"createSourceView">,
+  context: CommandContext,
+): Promise<void> {
+  const plan: Plan = { kind: "read", format, schema, options, paths: path === undefined ? [] : [path], streaming: false };
+  return createSqlView({ ...view, plan }, context);
 }
+
+async function explainStatement({ mode, statement }: StatementOf<"explain">, context: CommandContext): Promise<Scan> {
+  if (!("plan" in statement) || !statement.plan)
+    throw unsupported("EXPLAIN of a statement without a query", "Run the statement itself.");
+  return resultOf(["plan"], [[await explain(await analyzeQuery(statement.plan, context), mode, context.workspace)]]);
+}
+
+/** Nothing is ever cached, so these commands only check their table's name. */
+async function checkName(
+  { name, ifExists }: { name?: readonly string[]; ifExists?: boolean },
+  { catalog }: CommandContext,
+): Promise<void> {
+  if (name && !ifExists && !(await catalog.find(name))) throw catalog.notFound(name);
+}
+
+const HANDLERS: Handlers = {
+  createView: createSqlView,
+  createSourceView,
+  createTable,
+  drop,
+  insert,
+  truncate: ({ name }, context) => truncateTable(name, context),
+  set,
+  reset: ({ key }, { conf }) => (key === undefined ? conf.reset() : conf.set(key, undefined)),
+  show,
+  showFunctions,
+  showColumns,
+  describeTable,
+  describeQuery,
+  explain: explainStatement,
+  use: useDatabase,
+  createDatabase,
+  dropDatabase,
+  cache: ({ name, plan }, context) =>
+    plan ? createSqlView({ name, plan, scope: "temporary", ifExists: "fail" }, context) : checkName({ name }, context),
+  uncache: checkName,
+  refresh: checkName,
+  clearCache: () => {},
+};
 
 export async function runSqlCommand(plan: SqlText, context: CommandContext): Promise<void> {
   const statement = parseStatement(plan.text, context.workspace.settings);
   if (statement.kind === "query") return;
-  const result = await run(statement, { ...context, parameters: plan.args });
-  context.catalog.commandResults.set(plan, result ?? resultOf([], []));
+  const result = await HANDLERS[statement.kind](statement as never, { ...context, parameters: plan.args });
+  context.catalog.commandResults.set(plan, (result as Scan | undefined) ?? resultOf([], []));
 }

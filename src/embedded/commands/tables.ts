@@ -3,7 +3,6 @@ import type { SaveMode, WriteCommand } from "../../plan/backend.js";
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { Literal } from "../../plan/expression.js";
 import type { Options } from "../../plan/plan.js";
-import type { Statement } from "../../plan/statement.js";
 import { type StructType, sqlString } from "../../plan/types.js";
 import { analyze } from "../analyzer/index.js";
 import { relationOf } from "../analyzer/tables.js";
@@ -17,10 +16,8 @@ import { sameName } from "../settings.js";
 import { storageFor } from "../storage/index.js";
 import { suggest } from "../suggest.js";
 import { cast, storeAssign } from "../types/cast.js";
-import type { CommandContext } from "./context.js";
+import type { CommandContext, StatementOf } from "./context.js";
 import { analyzeQuery, refuseStream } from "./views.js";
-
-type Of<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
 
 function checkArity(count: number, names: readonly string[], table: StoredTable): void {
   if (count === names.length) return;
@@ -89,7 +86,14 @@ async function storedTable(name: readonly string[], { catalog }: CommandContext)
   throw new SparkError("EXPECT_TABLE_NOT_VIEW.NO_ALTERNATIVE", `\`${name.join(".")}\` is a view, and this needs a table.`);
 }
 
-type NewTable = Omit<Of<"createTable">, "kind" | "plan">;
+export function alreadyExists(name: string): SparkError {
+  return new SparkError(
+    "TABLE_OR_VIEW_ALREADY_EXISTS",
+    `\`${name}\` already exists. Replace it, drop it, or choose another name.`,
+  );
+}
+
+type NewTable = Omit<StatementOf<"createTable">, "kind" | "plan">;
 
 async function inferredSchema(
   { format = "parquet", options }: NewTable,
@@ -105,12 +109,7 @@ async function create(request: NewTable, rows: Relation | undefined, context: Co
   const place = catalog.placeOf(request.name);
   const old = (await catalog.find([place.database, place.name]))?.entry;
   if (old && request.ifExists === "skip") return;
-  if (old && (request.ifExists === "fail" || old.kind !== "table")) {
-    throw new SparkError(
-      "TABLE_OR_VIEW_ALREADY_EXISTS",
-      `\`${place.name}\` already exists. Overwrite it, drop it, or choose another name.`,
-    );
-  }
+  if (old && (request.ifExists === "fail" || old.kind !== "table")) throw alreadyExists(place.name);
   const { path, ...options } = request.options;
   const written = request.location ?? path;
   const location = written === undefined ? undefined : (await storageFor(written, workspace.settings)).resolve(written);
@@ -135,7 +134,7 @@ async function empty({ location }: StoredTable, { workspace }: CommandContext): 
   await storage.write(`${location}/_SUCCESS`, "");
 }
 
-export async function createTable(statement: Of<"createTable">, context: CommandContext): Promise<void> {
+export async function createTable(statement: StatementOf<"createTable">, context: CommandContext): Promise<void> {
   await create(statement, statement.plan && refuseStream(await analyzeQuery(statement.plan, context)), context);
 }
 
@@ -146,7 +145,7 @@ export async function truncateTable(name: readonly string[], context: CommandCon
   await empty(table, context);
 }
 
-export async function insert(statement: Of<"insert">, context: CommandContext): Promise<void> {
+export async function insert(statement: StatementOf<"insert">, context: CommandContext): Promise<void> {
   const { settings } = context.workspace;
   const table = await storedTable(statement.name, context);
   const fixed = statement.partition.flatMap(({ column, value }) => (value?.kind === "literal" ? [{ column, value }] : []));
@@ -177,7 +176,7 @@ export async function insert(statement: Of<"insert">, context: CommandContext): 
   await writeTable(table, fitted(rows, values, table, context), statement.overwrite ? "overwrite" : "append", context, extra);
 }
 
-export async function drop({ what, name, ifExists }: Of<"drop">, { catalog }: CommandContext): Promise<void> {
+export async function drop({ what, name, ifExists }: StatementOf<"drop">, { catalog }: CommandContext): Promise<void> {
   const found = await catalog.find(name);
   if (!found && ifExists) return;
   if (!found) throw catalog.notFound(name);

@@ -22,3 +22,6 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     .flat()
     .flatMap((definition) => [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition] as const)),
 );
+
+/** Names that the parser gives to syntax, which Spark does not list as functions. */
+export const SYNTAX_ONLY: ReadonlySet<string> = new Set(["likeany", "likeall", "notlikeany", "notlikeall"]);
