@@ -1,0 +1,34 @@
+/** The small JSON files that a source keeps in its folder of the checkpoint. */
+import { SparkError } from "../../plan/errors.js";
+import type { Storage } from "../storage/storage.js";
+
+const VERSION = 1;
+
+export function damagedCheckpoint(problem: string): SparkError {
+  return new SparkError(
+    "MILLRACE_CHECKPOINT_CORRUPT",
+    `The checkpoint is damaged: ${problem}. Restore it from a copy, or start afresh with a new checkpointLocation.`,
+  );
+}
+
+export function writeRecord(storage: Storage, path: string, content: object): Promise<void> {
+  return storage.write(path, JSON.stringify({ version: VERSION, ...content }));
+}
+
+/** Undefined for a missing file. `isValid` checks the shape of what was read. */
+export async function readRecord<T>(storage: Storage, path: string, isValid: (content: T) => boolean): Promise<T | undefined> {
+  const bytes = await storage.read(path);
+  if (!bytes) return undefined;
+  let content: (T & { version?: unknown }) | null;
+  try {
+    content = JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    throw damagedCheckpoint(`${path} is not JSON`);
+  }
+  if (typeof content?.version === "number" && content.version > VERSION) {
+    const message = `${path} has format version ${content.version}, and this version of Millrace reads up to ${VERSION}. Upgrade Millrace.`;
+    throw new SparkError("MILLRACE_CHECKPOINT_TOO_NEW", message);
+  }
+  if (content?.version !== VERSION || !isValid(content)) throw damagedCheckpoint(`${path} does not hold what it should`);
+  return content;
+}
