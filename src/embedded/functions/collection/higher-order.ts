@@ -99,12 +99,17 @@ async function sortWith(call: FunctionCall): Promise<Typed> {
   const { type } = compare(sample, sample);
   if (type.kind !== "integer")
     throw typeMismatch(call, "UNEXPECTED_RETURN_TYPE", `the comparator must give INT, not ${sqlString(type)}.`);
-  const noAnswer = raise("COMPARATOR_RETURNS_NULL", "The comparator gave NULL. It must give a negative number, 0 or a positive one.");
+  const noAnswer = raise(
+    "COMPARATOR_RETURNS_NULL",
+    "The comparator gave NULL. It must give a negative number, 0 or a positive one.",
+  );
   const movesAhead = (later: Typed, earlier: Typed): Typed => sql(BOOLEAN)`coalesce(${compare(later, earlier)}, ${noAnswer}) < 0`;
   return once(call.args[0], (array) => {
     const ranks = mapElements(array, (element, i) => {
       const precedes = (other: Typed, j: Typed): Typed =>
-        sql(BOOLEAN)`CASE WHEN ${j} > ${i} THEN ${movesAhead(other, element)} WHEN ${j} < ${i} THEN NOT ${movesAhead(element, other)} END`;
+        sql(
+          BOOLEAN,
+        )`CASE WHEN ${j} > ${i} THEN ${movesAhead(other, element)} WHEN ${j} < ${i} THEN NOT ${movesAhead(element, other)} END`;
       return tuple(sql(LONG)`len(${filterElements(array, precedes)})`, i);
     });
     return sql(array.type, { nullable: array.nullable })`list_select(${array}, list_grade_up(${ranks}))`;

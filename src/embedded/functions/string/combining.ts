@@ -13,7 +13,8 @@ function concat(call: FunctionCall): Typed {
   const { args, settings } = call;
   if (args.length === 0) return constant("", STRING);
   if (args.some((arg) => arg.type.kind === "array")) {
-    if (args.some((arg) => arg.type.kind !== "array" && coerce(arg, STRING, settings))) throw differentTypes(call, "DATA_DIFF_TYPES");
+    if (args.some((arg) => arg.type.kind !== "array" && coerce(arg, STRING, settings)))
+      throw differentTypes(call, "DATA_DIFF_TYPES");
     const { type, values } = unify(call, args);
     return sql(type)`${list(values, " || ")}`;
   }

@@ -74,7 +74,10 @@ function convert<T>(functionName: string, charsetName: string, work: (charset: C
   }
   const result = work(charset);
   if (result !== undefined) return result;
-  throw new SparkError("MALFORMED_CHARACTER_CODING", `\`${functionName}\` was given a value that is not valid in ${charsetName}.`);
+  throw new SparkError(
+    "MALFORMED_CHARACTER_CODING",
+    `\`${functionName}\` was given a value that is not valid in ${charsetName}.`,
+  );
 }
 
 /** `decode(bytes, charset)`. It casts the two arguments itself. */
@@ -104,7 +107,8 @@ export const encoding: FunctionDefinition[] = [
   {
     name: "is_valid_utf8",
     params: [TEXT_OR_BYTES],
-    resolve: ({ args }) => (isBinary(args[0]) ? script(BOOLEAN, args, isUtf8) : unlessNull(BOOLEAN, args, constant(true, BOOLEAN))),
+    resolve: ({ args }) =>
+      isBinary(args[0]) ? script(BOOLEAN, args, isUtf8) : unlessNull(BOOLEAN, args, constant(true, BOOLEAN)),
   },
   validation("make_valid_utf8", (bytes) => bytes.toString()),
   validation("try_validate_utf8", () => null),

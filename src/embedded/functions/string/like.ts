@@ -73,7 +73,8 @@ export const likes: FunctionDefinition[] = [
     params: [STRING, STRING, STRING],
     required: 2,
     fold: [1, 2],
-    display: ([text, pattern, escaper = BACKSLASH]) => `${text} LIKE ${pattern}${escaper === BACKSLASH ? "" : ` ESCAPE '${escaper}'`}`,
+    display: ([text, pattern, escaper = BACKSLASH]) =>
+      `${text} LIKE ${pattern}${escaper === BACKSLASH ? "" : ` ESCAPE '${escaper}'`}`,
     resolve: (call) => like(call.args[0], call.args[1], escaperOf(call)),
   },
   {

@@ -28,7 +28,9 @@ function locate({ args: [part, text, start] }: FunctionCall): Typed {
   if (known(start) === 1) return firstPosition(text, part);
   const found = fragment`instr(substring(${text}, ${start}), ${part})`;
   const position = fragment`CASE WHEN ${start} < 1 THEN 0 WHEN ${part} = '' THEN 1 ELSE coalesce(nullif(${found}, 0) + ${start} - 1, 0) END`;
-  return sql(INT)`CASE WHEN ${start} IS NULL THEN 0 ELSE ${unlessNull(INT, [text, part], fragment`CAST(${position} AS INTEGER)`)} END`;
+  return sql(
+    INT,
+  )`CASE WHEN ${start} IS NULL THEN 0 ELSE ${unlessNull(INT, [text, part], fragment`CAST(${position} AS INTEGER)`)} END`;
 }
 
 /** The index of the `count`th match from `from` on, or backwards for a negative count. Matches may overlap. */
@@ -54,8 +56,15 @@ function occurrenceAt(text: string, part: string, start: number, occurrence: num
 
 function instr({ args: [text, part, start, occurrence = byDefault(1, INT)] }: FunctionCall): Typed {
   if (!start) return firstPosition(text, part);
-  const invalid = raise("INVALID_PARAMETER_VALUE.OCCURRENCE", "The occurrence of `instr` must be positive, but is ", occurrence, ".");
-  return sql(INT)`CASE WHEN ${occurrence} < 1 THEN ${invalid} ELSE ${script(INT, [text, part, start, occurrence], occurrenceAt)} END`;
+  const invalid = raise(
+    "INVALID_PARAMETER_VALUE.OCCURRENCE",
+    "The occurrence of `instr` must be positive, but is ",
+    occurrence,
+    ".",
+  );
+  return sql(
+    INT,
+  )`CASE WHEN ${occurrence} < 1 THEN ${invalid} ELSE ${script(INT, [text, part, start, occurrence], occurrenceAt)} END`;
 }
 
 function upToDelimiter(text: string, delimiter: string, count: number): string {
@@ -81,7 +90,11 @@ function splitPart({ args }: FunctionCall): Typed {
     return once(whole, (text) => unlessNull(STRING, [text], fragment`split_part(${text}, ${delimiter}, ${index})`));
   }
   const parts: Fragment = fragment`CASE WHEN ${delimiter} = '' THEN [${whole}] ELSE string_split(${whole}, ${delimiter}) END`;
-  return unlessNull(STRING, args, fragment`CASE WHEN ${index} = 0 THEN ${INDEX_OF_ZERO} ELSE coalesce((${parts})[${index}], '') END`);
+  return unlessNull(
+    STRING,
+    args,
+    fragment`CASE WHEN ${index} = 0 THEN ${INDEX_OF_ZERO} ELSE coalesce((${parts})[${index}], '') END`,
+  );
 }
 
 export const searching: FunctionDefinition[] = [

@@ -52,7 +52,8 @@ function pad(name: "lpad" | "rpad"): FunctionDefinition {
     name,
     params: [TEXT_OR_BYTES, INT, TEXT_OR_BYTES],
     required: 2,
-    display: ([text, length, filler], { args }) => `${name}(${text}, ${length}, ${filler ?? (isBinary(args[0]) ? "X'00'" : " ")})`,
+    display: ([text, length, filler], { args }) =>
+      `${name}(${text}, ${length}, ${filler ?? (isBinary(args[0]) ? "X'00'" : " ")})`,
     resolve(call) {
       const [given, length, givenFiller = isBinary(given) ? constant(new Uint8Array(1), BINARY) : SPACE] = call.args;
       const [text, filler] = alike({ ...call, args: [given, length, givenFiller] }, [0, 2]);
@@ -97,14 +98,22 @@ export const slicing: FunctionDefinition[] = [
     resolve: ({ args: [text] }) => sql(INT)`CAST(${lengthOf(text)} AS INTEGER)`,
   },
   { name: "octet_length", params: [TEXT_OR_BYTES], resolve: ({ args: [text] }) => sql(INT)`CAST(${byteCount(text)} AS INTEGER)` },
-  { name: "bit_length", params: [TEXT_OR_BYTES], resolve: ({ args: [text] }) => sql(INT)`CAST(8 * ${byteCount(text)} AS INTEGER)` },
+  {
+    name: "bit_length",
+    params: [TEXT_OR_BYTES],
+    resolve: ({ args: [text] }) => sql(INT)`CAST(8 * ${byteCount(text)} AS INTEGER)`,
+  },
   withDefaults([TO_THE_END], {
     name: "substring",
     aliases: ["substr"],
     params: [TEXT_OR_BYTES, INT, INT],
     resolve: ({ args: [text, position, length] }) => substring(text, position, length),
   }),
-  { name: "left", params: [TEXT_OR_BYTES, INT], resolve: ({ args: [text, length] }) => substring(text, constant(1, INT), length) },
+  {
+    name: "left",
+    params: [TEXT_OR_BYTES, INT],
+    resolve: ({ args: [text, length] }) => substring(text, constant(1, INT), length),
+  },
   {
     name: "right",
     params: [STRING, INT],
