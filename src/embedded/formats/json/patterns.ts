@@ -1,0 +1,89 @@
+/** Regular expressions for whole JSON values of a type, each scalar in a spelling that the caller chooses. */
+import { childTypes, type DataType, type StructField } from "../../../plan/types.js";
+import { asBytes, escapePattern } from "../spellings.js";
+import { JSON_NUMBER, JSON_STRING } from "./spellings.js";
+
+export interface PatternStyle {
+  /** V8 matches a line's bytes. RE2 matches a value's characters, and cannot look ahead. */
+  readonly engine: "v8" | "re2";
+  /** `field` is set for a struct's member. */
+  scalar(type: DataType, field?: StructField): string;
+  /** Allows no key that the type lacks. */
+  readonly closed?: boolean;
+}
+
+/** How deep the values of keys that are not read may nest. */
+const SKIPPED_DEPTH = 6;
+
+function space(style: PatternStyle): string {
+  return style.engine === "v8" ? "[ \\t]*" : "[ \\t\\r\\n]*";
+}
+
+function spelt(name: string, style: PatternStyle): string {
+  return escapePattern(style.engine === "v8" ? asBytes(name) : name);
+}
+
+/** Names `item` only once, or patterns would double with each level. RE2's form lets misplaced commas through. */
+function sequence(open: string, item: string, close: string, style: PatternStyle): string {
+  const gap = space(style);
+  const separator = style.engine === "v8" ? `(?:,${gap}(?![ \\t\\]}])|(?=[\\]}]))` : `(?:,${gap})?`;
+  return `${open}${gap}(?:${item}${gap}${separator})*${close}`;
+}
+
+/** Any value. It does not tell objects from arrays: a parser that reads the text afterwards fails on such a mix. */
+function skipped(depth: number, style: PatternStyle): string {
+  const scalar = `${JSON_STRING}|${JSON_NUMBER}|true|false|null`;
+  if (depth === 0) return `(?:${scalar})`;
+  const item = `(?:${JSON_STRING}${space(style)}:${space(style)})?${skipped(depth - 1, style)}`;
+  return `(?:${scalar}|${sequence("[\\[{]", item, "[\\]}]", style)})`;
+}
+
+/** The rest of a key, up to its closing quote, that is none of `names`. */
+function otherKey(names: readonly (readonly string[])[]): string {
+  const firsts = [...new Set(names.flatMap((name) => name.slice(0, 1)))];
+  const branches = firsts.map(
+    (first) => escapePattern(first) + otherKey(names.filter((name) => name[0] === first).map((name) => name.slice(1))),
+  );
+  const ends = names.some((name) => name.length === 0) ? [] : ['"'];
+  const departs = String.raw`[^"\\\x00-\x1f${escapePattern(firsts.join(""))}][^"\\\x00-\x1f]*"`;
+  return `(?:${[...ends, departs, ...branches].join("|")})`;
+}
+
+function unknownKey(fields: readonly StructField[], style: PatternStyle): string {
+  if (style.engine === "re2") return `"${otherKey(fields.map((field) => [...field.name]))}`;
+  const known = fields.map((field) => `${spelt(field.name, style)}"`).join("|");
+  return String.raw`"${known && `(?!${known})`}[^"\\\x00-\x1f]*"`;
+}
+
+/** A value that is not null, with keys in any order, some missing and some unknown. */
+export function loosePattern(type: DataType, style: PatternStyle, field?: StructField): string {
+  const colon = `${space(style)}:${space(style)}`;
+  const nullable = (child: DataType, member?: StructField): string => `(?:${loosePattern(child, style, member)}|null)`;
+  if (type.kind === "array") return sequence("\\[", nullable(type.element), "\\]", style);
+  if (type.kind === "map") return sequence("\\{", JSON_STRING + colon + nullable(type.value), "\\}", style);
+  if (type.kind !== "struct") return style.scalar(type, field);
+  const members = type.fields.map((member) => `"${spelt(member.name, style)}"${colon}${nullable(member.type, member)}`);
+  if (!style.closed) members.push(unknownKey(type.fields, style) + colon + skipped(SKIPPED_DEPTH, style));
+  return members.length ? sequence("\\{", `(?:${members.join("|")})`, "\\}", style) : "\\{\\}";
+}
+
+/** A value that is not null, as programs write it: every key, in the schema's order. Quicker to match, and always valid JSON. */
+export function tidyPattern(type: DataType, style: PatternStyle, field?: StructField): string {
+  const nullable = (child: DataType, member?: StructField): string => `(?:${tidyPattern(child, style, member)}|null)`;
+  if (type.kind === "array") return `\\[(?:${nullable(type.element)}(?:, ?${nullable(type.element)})*)?\\]`;
+  // Its keys could repeat.
+  if (type.kind === "map") return "\\{\\}";
+  if (type.kind !== "struct") return style.scalar(type, field);
+  return `\\{${type.fields.map((member) => `"${spelt(member.name, style)}": ?${nullable(member.type, member)}`).join(", ?")}\\}`;
+}
+
+function namesIn(type: DataType): string[] {
+  return [...(type.kind === "struct" ? type.fields.map((field) => field.name) : []), ...childTypes(type).flatMap(namesIn)];
+}
+
+/** Found in text that may repeat a key, of which Spark takes the last and DuckDB does not, or may have a comma too many. */
+export function suspectPattern(type: DataType, style: PatternStyle): string {
+  const keys = [...new Set(namesIn(type))].map((name) => `"${spelt(name, style)}"${space(style)}:`);
+  const anything = style.engine === "v8" ? "[^\\n]*" : "(?s:.*)";
+  return [`,${space(style)}[\\]}]`, ...keys.map((key) => key + anything + key)].join("|");
+}

@@ -1,0 +1,29 @@
+/** SQL that rebuilds arrays, maps and structs from their parts. */
+import { arrayOf, type DataType, type MapType } from "../../plan/types.js";
+import { quoteName } from "../engine/physical.js";
+import { fragment, list, raw, sql, variable } from "../ir/build.js";
+import type { Typed } from "../ir/typed.js";
+
+/** `array` itself if `change` leaves its elements as they are. */
+export function mapElements(array: Typed, elementType: DataType, change: (element: Typed) => Typed): Typed {
+  const element = variable(elementType);
+  const changed = change(element);
+  return changed === element ? array : sql(arrayOf(changed.type))`list_transform(${array}, lambda ${element}: ${changed})`;
+}
+
+export function mapEntries(map: Typed, type: MapType, key: (key: Typed) => Typed, value: (value: Typed) => Typed): Typed {
+  const keys = sql(arrayOf(type.key))`map_keys(${map})`;
+  const values = sql(arrayOf(type.value))`map_values(${map})`;
+  const [newKeys, newValues] = [mapElements(keys, type.key, key), mapElements(values, type.value, value)];
+  return newKeys === keys && newValues === values ? map : sql(type)`map(${newKeys}, ${newValues})`;
+}
+
+export function memberAt(struct: Typed, index: number, type: DataType): Typed {
+  return sql(type, { nullable: true })`struct_extract_at(${struct}, ${index + 1})`;
+}
+
+/** A struct of `members`, null where `original` is. Its fields have the physical names unless `names` gives others. */
+export function repack(original: Typed, type: DataType, members: readonly Typed[], names?: readonly string[]): Typed {
+  const named = members.map((member, i) => fragment`${raw(quoteName(names?.[i] ?? `f${i}`))} := ${member}`);
+  return sql(type)`CASE WHEN ${original} IS NOT NULL THEN struct_pack(${named.length ? list(named) : raw("f0 := true")}) END`;
+}
