@@ -1,5 +1,5 @@
 /** Scalars as JSON and CSV write them. */
-import { datumText, decimalText } from "../../plan/text.js";
+import { datumText, javaDecimal } from "../../plan/text.js";
 import { formatDate, isUtc } from "../../plan/time/index.js";
 import { datePattern } from "../../plan/time/pattern.js";
 import { STRING } from "../../plan/types.js";
@@ -10,15 +10,8 @@ import { cast } from "../types/cast.js";
 import type { TextOptions } from "./options.js";
 import { MICROS_PER_DAY, patternFor } from "./times.js";
 
-/** `BigDecimal.toString` turns to an exponent below this. */
-const SMALLEST_PLAIN_EXPONENT = -6;
-
-function scientificText(unscaled: bigint, scale: number): string {
-  const digits = String(unscaled < 0n ? -unscaled : unscaled);
-  const exponent = digits.length - 1 - scale;
-  if (exponent >= SMALLEST_PLAIN_EXPONENT) return decimalText(unscaled, scale);
-  return `${unscaled < 0n ? "-" : ""}${digits[0]}${digits.length > 1 ? "." : ""}${digits.slice(1)}E${exponent}`;
-}
+/** Java prints a decimal with an exponent only if it is smaller than 10 to the minus this. */
+const PLAIN_SCALE = 6;
 
 function timeText(value: Typed, options: TextOptions): Typed {
   const { kind } = value.type;
@@ -46,9 +39,9 @@ export function scalarText(value: Typed, options: TextOptions, settings: Setting
     case "timestampNtz":
       return timeText(value, options);
     case "decimal":
-      if (-type.scale >= SMALLEST_PLAIN_EXPONENT) return cast(value, STRING, settings);
+      if (type.scale <= PLAIN_SCALE) return cast(value, STRING, settings);
       return sql(STRING)`CASE WHEN ${value} IS NULL OR abs(CAST(${value} AS DOUBLE)) > 2e-6 THEN ${cast(value, STRING, settings)}
-        ELSE ${script(STRING, [value], (unscaled: bigint) => scientificText(unscaled, type.scale))} END`;
+        ELSE ${script(STRING, [value], (unscaled: bigint) => javaDecimal(unscaled, type.scale))} END`;
     case "variant":
       return script(STRING, [value], (json: string) => datumText(json, type, options.zone));
     default:

@@ -65,3 +65,14 @@ export function csvLine(values: readonly Typed[], options: CsvOptions, settings:
   const cells = values.map((value, i) => cell(value, i === 0, options, settings));
   return cells.length ? sql(STRING, { nullable: false })`concat_ws(${options.separator}, ${list(cells)})` : sql(STRING)`''`;
 }
+
+export function csvHeader(names: readonly string[], options: CsvOptions): string {
+  const { separator, quote, escape: escapeMark } = options;
+  const written = names.map((name, i) => {
+    const text = name.slice(options.trimsStart ? name.length - name.trimStart().length : 0, options.trimsEnd ? name.trimEnd().length : undefined);
+    const needsQuotes = [separator, quote, "\n", "\r"].some((mark) => mark && text.includes(mark)) || text === "" || (i === 0 && text[0] === "#");
+    if (!options.quoteAll && !needsQuotes) return text;
+    return quote + [...text].map((char) => (char === quote || char === escapeMark ? escapeMark + char : char)).join("") + quote;
+  });
+  return written.join(separator);
+}

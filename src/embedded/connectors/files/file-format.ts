@@ -1,0 +1,46 @@
+import type { DataType, StructType } from "../../../plan/types.js";
+import type { Workspace } from "../../engine/workspace.js";
+import type { Typed } from "../../ir/typed.js";
+import type { FileInfo } from "../../storage/storage.js";
+import type { Findings } from "./findings.js";
+
+export interface LocalFile extends FileInfo {
+  /** Where on this machine its bytes are. */
+  readonly local: string;
+}
+
+/** How little is left to DuckDB. A scan moves on to the next after DuckDB has failed on its files. */
+export type Care = "quick" | "suspicious" | "careful";
+
+export interface FileRead {
+  /** At least one. */
+  readonly files: readonly LocalFile[];
+  readonly positions: readonly number[];
+  /** Whether to add the column `file_number`: the place of each row's file in `files`. */
+  readonly numbersFiles: boolean;
+  readonly care: Care;
+  readonly findings: Findings;
+  readonly workspace: Workspace;
+}
+
+/** Gives a `SELECT` of the columns at `positions`, called `d0`, `d1` and so on, in the order of the files and their rows. */
+export type FileReader = (read: FileRead) => Promise<string>;
+
+export interface FileWriter {
+  /** With its dots: `.snappy.parquet`. */
+  readonly extension: string;
+  readonly columns: readonly { readonly name: string; readonly value: Typed }[];
+  /** For DuckDB's `COPY`. */
+  readonly copyOptions: string;
+}
+
+export interface FileFormat {
+  /** Whether a column can have this type. */
+  holds(type: DataType, use: "read" | "write"): boolean;
+  /** Undefined if the files give no clue. */
+  infer(files: readonly LocalFile[], findings: Findings, workspace: Workspace): Promise<StructType | undefined>;
+  /** The reader serves every batch of a stream, so it may keep what it has prepared. */
+  reader(schema: StructType): FileReader;
+  writer(schema: StructType, values: readonly Typed[]): FileWriter;
+}
+

@@ -1,0 +1,89 @@
+/** Reading, for the formats whose files are lines of text. */
+import { randomUUID } from "node:crypto";
+import { rm } from "node:fs/promises";
+import path from "node:path";
+import { SparkError } from "../../../../plan/errors.js";
+import type { StructField } from "../../../../plan/types.js";
+import type { Workspace } from "../../../engine/workspace.js";
+import type { TextOptions } from "../../../formats/options.js";
+import { asBytes } from "../../../formats/spellings.js";
+import type { FileRead, LocalFile } from "../file-format.js";
+import { fileList } from "../local-files.js";
+import { type PlainFile, plainFile } from "./decode.js";
+import type { LinePlan } from "./line-plan.js";
+import { type Mended, mend } from "./mend.js";
+import { vet } from "./vet.js";
+import { anyLineEnd, type Framing, separatedBy, walkRecords } from "./walk.js";
+
+/** A pattern for any number of lines that match `line`. */
+export function linesPattern(line: string, lineEnd: string): RegExp {
+  return new RegExp(`(?:(?:${line})${lineEnd})*`, "y");
+}
+
+export function lineFraming(file: PlainFile, lineSep: string | undefined): Framing {
+  return lineSep === undefined ? anyLineEnd(file.lineEnd) : separatedBy(asBytes(lineSep));
+}
+
+/** Whether the option `lineSep` leaves lines as DuckDB knows them. */
+export function isUsualLineSep(lineSep: string | undefined): boolean {
+  return lineSep === undefined || lineSep === "\n" || lineSep === "\r\n";
+}
+
+export async function plainFiles(
+  files: readonly LocalFile[],
+  { encoding, lineSep }: Pick<TextOptions, "encoding" | "lineSep">,
+  workspace: Workspace,
+): Promise<PlainFile[]> {
+  const plain: PlainFile[] = [];
+  for (const file of files) {
+    const decoded = await plainFile(file, encoding, workspace);
+    plain.push(lineSep !== undefined && isUsualLineSep(lineSep) ? { ...decoded, lineEnd: lineSep } : decoded);
+  }
+  return plain;
+}
+
+/** The first `count` records that pass `test`. */
+export async function firstRecords(file: PlainFile, framing: Framing, count: number, test: (text: string) => boolean): Promise<string[]> {
+  const records: string[] = [];
+  await walkRecords(file, framing, { patterns: () => [], record: (text) => !test(text) || records.push(text) < count });
+  return records;
+}
+
+/** Spark judges a record only by the columns that a query reads, so with no others none would ever be corrupt. */
+export function refuseOnlyCorrupt(wanted: readonly StructField[], { corruptColumn }: TextOptions): void {
+  if (wanted.length !== 1 || wanted[0].name !== corruptColumn) return;
+  throw new SparkError(
+    "UNSUPPORTED_FEATURE.QUERY_ONLY_CORRUPT_RECORD_COLUMN",
+    `A query cannot read only the column ${corruptColumn} from files. Select the other columns too, or save the rows first.`,
+  );
+}
+
+export async function selectLines(files: readonly PlainFile[], plan: LinePlan, { numbersFiles, care, workspace }: FileRead): Promise<string> {
+  const { signal } = workspace.options;
+  const pieces = await vet(files, plan, signal);
+  // Not the workspace's scratch folder, which costs a clean batch time to make and remove.
+  const folder = path.join(workspace.engine.folder, `mended-${randomUUID()}`);
+  const mended: Mended[] = [];
+  let isSettled = false;
+  workspace.onClose(() => (isSettled && mended.every((file, i) => file.path === files[i].path)) || rm(folder, { recursive: true, force: true }));
+  for (const [i, file] of files.entries())
+    mended.push(await mend({ file, pieces: pieces[i], plan, copyPath: path.join(folder, String(i)), alwaysCopies: care !== "quick", signal }));
+  isSettled = true;
+  const { from, columns } = plan.native.source({
+    list: await fileList(mended.map((file) => file.path), workspace),
+    hasParsedRows: mended.some((file) => file.hasParsedRows),
+    longestLine: mended.reduce((longest, file) => Math.max(longest, file.longestLine), 0),
+  });
+  const selected = columns.map((column, i) => `${workspace.expression(column)} AS d${i}`);
+  if (numbersFiles) selected.push("CAST(file_index AS BIGINT) AS file_number");
+  return `SELECT ${selected.join(", ") || "1"} FROM ${from}`;
+}
+
+const MOST_CACHED = 32;
+
+/** Keeps what is costly to make for each batch of a stream. */
+export function cached<T>(cache: Map<string, T>, key: string, make: () => T): T {
+  if (!cache.has(key) && cache.size >= MOST_CACHED) cache.clear();
+  if (!cache.has(key)) cache.set(key, make());
+  return cache.get(key) as T;
+}

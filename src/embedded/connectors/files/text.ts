@@ -1,0 +1,69 @@
+import { SparkError } from "../../../plan/errors.js";
+import type { Options } from "../../../plan/plan.js";
+import { fieldOf, STRING, type StructType, structOf } from "../../../plan/types.js";
+import { ENCODING_HINT } from "../../formats/hints.js";
+import { flag, lineSeparator, option } from "../../formats/options.js";
+import { sql } from "../../ir/build.js";
+import type { FileFormat } from "./file-format.js";
+import { readCsv } from "./lines/delimited.js";
+import type { LinePlan, NativeRead } from "./lines/line-plan.js";
+import { columnNamed } from "./lines/parsed-rows.js";
+import { isUsualLineSep, lineFraming, linesPattern, plainFiles, selectLines } from "./lines/select.js";
+import { WHOLE_FILE } from "./lines/walk.js";
+import { lineWriter } from "./lines/writer.js";
+
+/** DuckDB reads each line as one CSV value, up to a separator that no clean line has. Another mark starts a line in hex. */
+const [SEPARATOR, IN_HEX] = ["\x01", "\x02"];
+const CLEAN_LINE = String.raw`[^\r\n\x00-\x02]*`;
+const PATTERNS = new Map(["\n", "\r\n"].map((lineEnd) => [lineEnd, [linesPattern(CLEAN_LINE, lineEnd)]]));
+
+function nativeText(width: number, hasCleanLines: boolean): NativeRead {
+  const text = columnNamed("v0");
+  return {
+    patterns: (lineEnd) => (hasCleanLines && PATTERNS.get(lineEnd)) || [],
+    line: ([value]) => IN_HEX + Buffer.from(value as string).toString("hex"),
+    source(prepared) {
+      const decoded = sql(STRING)`CASE WHEN prefix(${text}, ${IN_HEX}) THEN decode(unhex(${text}[2:])) ELSE ${text} END`;
+      const settings = `header = false, delim = '${SEPARATOR}', quote = '', escape = '', force_not_null = ['v0']`;
+      return { from: readCsv(prepared, ["VARCHAR"], settings), columns: [prepared.hasParsedRows ? decoded : text].slice(0, width) };
+    },
+  };
+}
+
+function checkOneColumn({ fields }: StructType): void {
+  if (fields.length <= 1) return;
+  const message = `Text files have one column, but there are ${fields.length}. Join them with concat_ws, or use CSV.`;
+  throw new SparkError("UNSUPPORTED_FEATURE.TEXT_DATA_SOURCE_WITH_MULTI_COLUMNS", message);
+}
+
+export function textFormat(options: Options): FileFormat {
+  const wholeText = flag(options, "wholetext", false);
+  const lineSep = lineSeparator(options);
+  const isSplittable = !wholeText && isUsualLineSep(lineSep);
+  return {
+    holds: (type) => type.kind === "string",
+    infer: async () => structOf([fieldOf("value", STRING)]),
+    reader(schema) {
+      checkOneColumn(schema);
+      return async (read) => {
+        const plan: LinePlan = {
+          native: nativeText(read.positions.length, isSplittable && read.care !== "careful"),
+          isSplittable,
+          framing: (file) => (wholeText ? WHOLE_FILE : lineFraming(file, lineSep)),
+          parser: (file) => ({
+            awaitsHeader: () => false,
+            rows(text, isValidUtf8) {
+              if (!isValidUtf8) read.findings.hint(file.name, ENCODING_HINT);
+              return [[text]];
+            },
+          }),
+        };
+        return selectLines(await plainFiles(read.files, { encoding: option(options, "encoding"), lineSep }, read.workspace), plan, read);
+      };
+    },
+    writer(schema, [value]) {
+      checkOneColumn(schema);
+      return lineWriter(".txt", value, options);
+    },
+  };
+}
