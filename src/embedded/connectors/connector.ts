@@ -1,7 +1,7 @@
 import type { SaveMode } from "../../plan/backend.js";
 import type { Options } from "../../plan/plan.js";
 import type { Notice, OutputMode } from "../../plan/streaming.js";
-import type { StructType } from "../../plan/types.js";
+import { fieldOf, LONG, STRING, type StructType, structOf, TIMESTAMP } from "../../plan/types.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
@@ -20,11 +20,22 @@ export interface Scan {
   recover?(error: unknown): boolean;
   /** Frees a memory table once the catalog no longer holds it. */
   release?(): void;
-  /** Whether `select` takes `INPUT_FILE`. */
+  /** Whether `select` takes `INPUT_FILE` and `FILE_METADATA`. */
   readonly hasFiles?: boolean;
 }
 
 export const INPUT_FILE = -1;
+
+/** The position of the hidden column `_metadata`. */
+export const FILE_METADATA = -2;
+export const FILE_METADATA_TYPE: StructType = structOf([
+  fieldOf("file_path", STRING, false),
+  fieldOf("file_name", STRING, false),
+  fieldOf("file_size", LONG, false),
+  fieldOf("file_block_start", LONG, false),
+  fieldOf("file_block_length", LONG, false),
+  fieldOf("file_modification_time", TIMESTAMP, false),
+]);
 
 export interface ReadRequest {
   readonly format: string;

@@ -29,8 +29,12 @@ export function carry(type: DataType, carrier: Carrier): Required<Carried> {
     case "struct": {
       const members = type.fields.map((field) => carry(field.type, carrier));
       const columns = type.fields.map((field, i) => `${quoteName(carrier.key(field, i))} ${members[i].sqlType}`);
-      const membersOf = (value: Typed): Typed[] => members.map(({ convert }, i) => convert(memberAt(value, i, type.fields[i].type)));
-      return { sqlType: `STRUCT(${columns.join(", ") || "f0 BOOLEAN"})`, convert: (value) => repack(value, type, membersOf(value)) };
+      const membersOf = (value: Typed): Typed[] =>
+        members.map(({ convert }, i) => convert(memberAt(value, i, type.fields[i].type)));
+      return {
+        sqlType: `STRUCT(${columns.join(", ") || "f0 BOOLEAN"})`,
+        convert: (value) => repack(value, type, membersOf(value)),
+      };
     }
     default:
       return { convert: (value) => value, ...carrier.scalar(type) };

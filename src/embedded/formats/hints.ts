@@ -33,7 +33,9 @@ function datePatternsFor(text: string): readonly string[] {
     const clock = date && new RegExp(`^${CLOCK}$`).exec(text.slice(date[0].length));
     if (!date || !clock) return [];
     const [, gap, seconds, half] = clock;
-    const time = gap ? `${gap.replace("T", "'T'")}${half ? "h" : "H"}:mm${seconds ? ":ss" : ""}${half?.replace(/.M/, "a") ?? ""}` : "";
+    const time = gap
+      ? `${gap.replace("T", "'T'")}${half ? "h" : "H"}:mm${seconds ? ":ss" : ""}${half?.replace(/.M/, "a") ?? ""}`
+      : "";
     return patterns(date).map((pattern) => pattern + time);
   });
 }

@@ -80,6 +80,7 @@ export function textOptions(options: Options, settings: Settings): TextOptions {
     locale: locale === undefined || /^en([-_]US)?$/i.test(locale) ? undefined : locale,
   };
   const patterns = [common.dateFormat, common.timestampFormat, common.timestampNtzFormat].join().replace(/'[^']*'/g, "");
-  if (common.locale && /MMM|LLL|QQQ|[EGa]/.test(patterns)) throw unsupported(`A date pattern with words in the locale "${locale}"`);
+  if (common.locale && /MMM|LLL|QQQ|[EGa]/.test(patterns))
+    throw unsupported(`A date pattern with words in the locale "${locale}"`);
   return common;
 }

@@ -54,7 +54,10 @@ export function parsedFields(fields: readonly StructField[], options: TextOption
 }
 
 /** Turns a record that was parsed into `parsedFields(fields)` into rows of `fields`, as the mode says. */
-export function modeRule(fields: readonly StructField[], options: TextOptions): (parsed: Parsed, text: string) => readonly DatumRow[] {
+export function modeRule(
+  fields: readonly StructField[],
+  options: TextOptions,
+): (parsed: Parsed, text: string) => readonly DatumRow[] {
   const corruptAt = fields.findIndex((field) => field.name === options.corruptColumn);
   return ({ rows, problem }, text) => {
     if (problem && options.mode === "FAILFAST") throw malformedRecord(text, problem);

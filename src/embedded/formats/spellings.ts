@@ -84,7 +84,8 @@ function patternSpelling(pattern: string, type: DataType, zone: string): Spellin
   const tokens = pattern.match(/([a-zA-Z])\1*|'[^']*'|./gs) ?? [];
   const letters = tokens.flatMap((token) => (/^[a-z]/i.test(token) ? [token[0]] : [])).join("");
   const isWhole = /^(yMd|dMy|Mdy)(Hm(sS?)?)?$/.test(letters);
-  const runsTogether = /[a-zA-Z]{2}/.test(pattern.replace(/([a-zA-Z])\1+/g, "$1")) && tokens.some((token) => /^[MdH]$/.test(token));
+  const runsTogether =
+    /[a-zA-Z]{2}/.test(pattern.replace(/([a-zA-Z])\1+/g, "$1")) && tokens.some((token) => /^[MdH]$/.test(token));
   if (!isWhole || runsTogether || !tokens.every((token) => Object.hasOwn(PATTERN_LETTERS, token))) return undefined;
   const format = tokens.map((token) => PATTERN_LETTERS[token][1]).join("");
   const convert = (text: Typed): Typed => {
@@ -101,5 +102,9 @@ export function timeSpelling(type: DataType, options: TextOptions): Spelling | u
   if (pattern !== undefined) return patternSpelling(pattern, type, options.zone);
   if (type.kind === "date") return { pattern: DATE, sqlType: "DATE" };
   if (type.kind === "timestampNtz") return { pattern: `${DATE}(?:${TIME})?`, sqlType: "TIMESTAMP" };
-  return { pattern: `${DATE}(?:${TIME}${OFFSET}?)?`, sqlType: "VARCHAR", convert: (text) => isoInstant(text, type, options.zone) };
+  return {
+    pattern: `${DATE}(?:${TIME}${OFFSET}?)?`,
+    sqlType: "VARCHAR",
+    convert: (text) => isoInstant(text, type, options.zone),
+  };
 }

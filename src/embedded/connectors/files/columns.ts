@@ -24,7 +24,13 @@ export function checkDistinctNames(type: DataType, settings: Settings): void {
   for (const child of childTypes(type)) checkDistinctNames(child, settings);
 }
 
-export function checkColumns(schema: StructType, name: string, format: FileFormat, use: "read" | "write", settings: Settings): void {
+export function checkColumns(
+  schema: StructType,
+  name: string,
+  format: FileFormat,
+  use: "read" | "write",
+  settings: Settings,
+): void {
   checkDistinctNames(schema, settings);
   const misfit = schema.fields.find((field) => containsType(field.type, (type) => !format.holds(type, use)));
   if (!misfit) return;

@@ -1,6 +1,6 @@
+import { unsupported } from "../../../plan/errors.js";
 import type { Options } from "../../../plan/plan.js";
 import { childTypes, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
-import { unsupported } from "../../../plan/errors.js";
 import { quoteText } from "../../engine/physical.js";
 import { carry } from "../../formats/carrier.js";
 import { headerHint, layoutHint } from "../../formats/csv/hints.js";
@@ -18,7 +18,15 @@ import type { PlainFile } from "./lines/decode.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
 import { columnNamed, jsonLines, preferParsed } from "./lines/parsed-rows.js";
-import { cached, firstRecords, isUsualLineSep, linesPattern, plainFiles, refuseOnlyCorrupt, selectLines } from "./lines/select.js";
+import {
+  cached,
+  firstRecords,
+  isUsualLineSep,
+  linesPattern,
+  plainFiles,
+  refuseOnlyCorrupt,
+  selectLines,
+} from "./lines/select.js";
 import { toWire, WIRE } from "./lines/wire.js";
 import { lineWriter } from "./lines/writer.js";
 
@@ -30,7 +38,10 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
   const spellings = fields.map((field) =>
     wanted.fields.includes(field) && field.type.kind !== "string" ? csvSpelling(field.type, options) : undefined,
   );
-  const record = csvRecordPattern(spellings.map((spelling) => spelling?.pattern), options);
+  const record = csvRecordPattern(
+    spellings.map((spelling) => spelling?.pattern),
+    options,
+  );
   // DuckDB skips an empty line, unless there is only one column.
   const patterns = new Map(["\n", "\r\n"].map((end) => [end, [linesPattern(fields.length > 1 ? `${record}|` : record, end)]]));
   const clean = wanted.fields.map((field) => {
@@ -41,7 +52,12 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
   const parsed = sql(wanted)`json_transform(decode(unhex(${extra})), ${JSON.stringify(carry(wanted, WIRE).sqlType)})`;
   const settings = `header = ${options.header}, delim = ${quoteText(separator)}, quote = ${quoteText(quote)},
     escape = ${quoteText(quote && options.escape)}, nullstr = [${[...new Set(["", nullValue])].map(quoteText).join(", ")}]`;
-  const headerPattern = new RegExp(`^${csvRecordPattern(fields.map(() => undefined), { ...options, multiLine: false })}`);
+  const headerPattern = new RegExp(
+    `^${csvRecordPattern(
+      fields.map(() => undefined),
+      { ...options, multiLine: false },
+    )}`,
+  );
   return {
     patterns: (lineEnd) => patterns.get(lineEnd) ?? [],
     header: options.header ? { pattern: headerPattern, standIn: fields.map(() => "h").join(separator) } : undefined,
@@ -56,7 +72,12 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
 }
 
 /** The first records of the first file that has any, which are looked over for signs of other options. */
-async function sample(files: readonly PlainFile[], options: CsvOptions, findings: Findings, fields: readonly StructField[]): Promise<string[]> {
+async function sample(
+  files: readonly PlainFile[],
+  options: CsvOptions,
+  findings: Findings,
+  fields: readonly StructField[],
+): Promise<string[]> {
   for (const file of files) {
     const records = await firstRecords(file, csvFraming(file, options), SAMPLE_RECORDS, (text) => isCsvRecord(text, options));
     if (records.length === 0) continue;
@@ -70,7 +91,8 @@ async function sample(files: readonly PlainFile[], options: CsvOptions, findings
 function csvReader(schema: StructType, options: CsvOptions, settings: Settings): FileReader {
   const fields = parsedFields(schema.fields, options);
   const plans = new Map<string, { readonly native: NativeRead; readonly parserFor: ReturnType<typeof csvParsers> }>();
-  const canBeNative = isNativeCsv(options) && isUsualLineSep(options.lineSep) && fields.length > 0 && fields.length <= options.maxColumns;
+  const canBeNative =
+    isNativeCsv(options) && isUsualLineSep(options.lineSep) && fields.length > 0 && fields.length <= options.maxColumns;
   return async (read) => {
     const wanted = structOf(read.positions.map((position) => schema.fields[position]));
     refuseOnlyCorrupt(wanted.fields, options);
@@ -115,7 +137,12 @@ export function csvFormat(given: Options, settings: Settings): FileFormat {
     reader: (schema) => csvReader(schema, options, settings),
     writer(schema, values) {
       const writing = csvOptions(given, settings, "write");
-      const header = writing.header ? csvHeader(schema.fields.map((field) => field.name), writing) : undefined;
+      const header = writing.header
+        ? csvHeader(
+            schema.fields.map((field) => field.name),
+            writing,
+          )
+        : undefined;
       return lineWriter(".csv", csvLine(values, writing, settings), given, header);
     },
   };

@@ -43,4 +43,3 @@ export interface FileFormat {
   reader(schema: StructType): FileReader;
   writer(schema: StructType, values: readonly Typed[]): FileWriter;
 }
-

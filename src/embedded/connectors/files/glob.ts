@@ -28,7 +28,9 @@ export function globPattern(glob: string): RegExp {
   try {
     return new RegExp(`^(?:${sources.join("|")})$`, "s");
   } catch (cause) {
-    throw new SparkError("PATH_NOT_FOUND", `The pattern "${glob}" is not valid. Put a backslash before a literal [ or {.`, { cause });
+    throw new SparkError("PATH_NOT_FOUND", `The pattern "${glob}" is not valid. Put a backslash before a literal [ or {.`, {
+      cause,
+    });
   }
 }
 

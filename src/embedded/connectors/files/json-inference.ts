@@ -45,8 +45,10 @@ export class JsonInference extends Inference {
     const objects = values.filter((node) => node.kind === "object");
     this.#type = objects.map(this.#typeOf).reduce(mergeJsonTypes, before);
     if (typeof root === "string" || values.some((node) => node.kind !== "object" && node.kind !== "null")) {
-      if (options.mode === "FAILFAST") throw malformedRecord(text, { reason: typeof root === "string" ? root : "it is not a JSON object" });
-      if (options.mode === "PERMISSIVE") this.#type = mergeJsonTypes(this.#type, structOf([fieldOf(options.corruptColumn, STRING)]));
+      if (options.mode === "FAILFAST")
+        throw malformedRecord(text, { reason: typeof root === "string" ? root : "it is not a JSON object" });
+      if (options.mode === "PERMISSIVE")
+        this.#type = mergeJsonTypes(this.#type, structOf([fieldOf(options.corruptColumn, STRING)]));
     }
     return this.#type !== before;
   }

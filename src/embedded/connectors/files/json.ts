@@ -40,31 +40,48 @@ function isLineByLine(options: JsonOptions): boolean {
 }
 
 /** `first` is the first record. Most others will have its keys in its order, and its way of writing timestamps. */
-function cleanJson(schema: StructType, wanted: readonly StructField[], first: JsonNode | undefined, options: JsonOptions, suspicious: boolean): CleanJson {
+function cleanJson(
+  schema: StructType,
+  wanted: readonly StructField[],
+  first: JsonNode | undefined,
+  options: JsonOptions,
+  suspicious: boolean,
+): CleanJson {
   const read = structOf(parsedFields(wanted, options));
   const sample = first?.keys.map((key, i) => ({ key, kind: first.items[i].kind })) ?? [];
   const epochs = new Set(
-    read.fields.filter(({ name, type }) => type.kind === "timestamp" && sample.some(({ key, kind }) => key === name && kind === "integer")),
+    read.fields.filter(
+      ({ name, type }) => type.kind === "timestamp" && sample.some(({ key, kind }) => key === name && kind === "integer"),
+    ),
   );
   const style: PatternStyle = {
     engine: "v8",
     scalar: (type, field) => (field && epochs.has(field) ? epochSpelling(type) : jsonSpelling(type, options)).pattern,
   };
   const usual = structOf(
-    sample.map(({ key, kind }) => schema.fields.find(({ name }) => name === key) ?? fieldOf(key, kind === "float" ? DOUBLE : STRING)),
+    sample.map(
+      ({ key, kind }) => schema.fields.find(({ name }) => name === key) ?? fieldOf(key, kind === "float" ? DOUBLE : STRING),
+    ),
   );
   const loose = `${suspicious ? `(?![^\\n]*?(?:${suspectPattern(read, style)}))` : ""}[ \\t]*(?:${loosePattern(read, style)}[ \\t]*)?`;
   const lines = [...(isNativeShape(usual) ? [tidyPattern(usual, style)] : []), loose];
-  const carried = read.fields.map((field) => (epochs.has(field) ? epochSpelling(field.type) : carry(field.type, jsonCarrier(options))));
+  const carried = read.fields.map((field) =>
+    epochs.has(field) ? epochSpelling(field.type) : carry(field.type, jsonCarrier(options)),
+  );
   return {
     patterns: lines.map((line) => linesPattern(line, options.lineSep ?? "\\r?\\n")),
     keys: read.fields.map((field, i) => [field.name, carried[i].sqlType]),
-    columns: wanted.map((field) => carried[read.fields.indexOf(field)]?.convert?.(columnNamed(field.name)) ?? constant(null, STRING)),
+    columns: wanted.map(
+      (field) => carried[read.fields.indexOf(field)]?.convert?.(columnNamed(field.name)) ?? constant(null, STRING),
+    ),
   };
 }
 
 /** Gives the parser of each file, for the columns `wanted`. */
-export function jsonParsers(wanted: readonly StructField[], options: JsonOptions): (file: string, findings: Findings) => RecordParser {
+export function jsonParsers(
+  wanted: readonly StructField[],
+  options: JsonOptions,
+): (file: string, findings: Findings) => RecordParser {
   const read = structOf(parsedFields(wanted, options));
   const readRows = jsonRowReader(read.fields, options);
   const applyMode = modeRule(wanted, options);
@@ -88,7 +105,11 @@ export function jsonParsers(wanted: readonly StructField[], options: JsonOptions
 function jsonReader(schema: StructType, options: JsonOptions): FileReader {
   const natives = new Map<string, NativeRead>();
   const parsers = new Map<string, ReturnType<typeof jsonParsers>>();
-  const firstObject = async (files: readonly PlainFile[], wanted: StructType, { findings }: FileRead): Promise<JsonNode | undefined> => {
+  const firstObject = async (
+    files: readonly PlainFile[],
+    wanted: StructType,
+    { findings }: FileRead,
+  ): Promise<JsonNode | undefined> => {
     const file = files.find(({ start, end }) => end > start);
     const [text = ""] = file ? await firstRecords(file, framingOf(file, options), 1, (line) => line.trim() !== "") : [];
     const root = parseJson(text, options);
@@ -117,7 +138,8 @@ function jsonReader(schema: StructType, options: JsonOptions): FileReader {
 export function jsonFormat(given: Options, settings: Settings): FileFormat {
   const options = jsonOptions(given, settings, "file");
   return {
-    holds: (type: DataType, use) => type.kind !== "calendarInterval" && (type.kind !== "map" || use === "write" || type.key.kind === "string"),
+    holds: (type: DataType, use) =>
+      type.kind !== "calendarInterval" && (type.kind !== "map" || use === "write" || type.key.kind === "string"),
     async infer(files, findings, workspace) {
       const inference = new JsonInference(options, findings);
       for (const file of await plainFiles(files, options, workspace))

@@ -51,7 +51,10 @@ function partitionFieldsOf({ files, roots }: Listing, { schema, options }: ReadR
   return partitions[0].names.map((name, i) => {
     const given = schema?.fields.find((field) => sameName(field.name, name, settings));
     const values = partitions.map((partition) => partition.values[i]);
-    return fieldOf(given?.name ?? name, given?.type ?? (infers ? inferPartitionType(values, zoneOption(options, settings)) : STRING));
+    return fieldOf(
+      given?.name ?? name,
+      given?.type ?? (infers ? inferPartitionType(values, zoneOption(options, settings)) : STRING),
+    );
   });
 }
 

@@ -10,7 +10,11 @@ import type { FileInfo } from "../../storage/storage.js";
 import type { LocalFile } from "./file-format.js";
 
 /** With their sizes as they are now. */
-export async function fetchFiles(files: readonly FileInfo[], ignoresMissing: boolean, workspace: Workspace): Promise<LocalFile[]> {
+export async function fetchFiles(
+  files: readonly FileInfo[],
+  ignoresMissing: boolean,
+  workspace: Workspace,
+): Promise<LocalFile[]> {
   const fetched: LocalFile[] = [];
   for (const file of files) {
     const storage = await storageFor(file.path, workspace.settings);

@@ -50,7 +50,8 @@ function leafType({ name, physical, logical, duckType }: Node): DataType {
   const decimal = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(duckType ?? "");
   if (decimal) return types.decimalOf(Number(decimal[1]), Number(decimal[2]));
   // INT96 and the older annotations are instants.
-  if (duckType === "TIMESTAMP" || duckType === "TIMESTAMP_NS") return logical?.includes("isAdjustedToUTC=0") ? types.TIMESTAMP_NTZ : types.TIMESTAMP;
+  if (duckType === "TIMESTAMP" || duckType === "TIMESTAMP_NS")
+    return logical?.includes("isAdjustedToUTC=0") ? types.TIMESTAMP_NTZ : types.TIMESTAMP;
   if (Object.hasOwn(BY_DUCK_TYPE, duckType ?? "")) return BY_DUCK_TYPE[duckType as string];
   throw new SparkError(
     "PARQUET_TYPE_ILLEGAL",
@@ -60,7 +61,8 @@ function leafType({ name, physical, logical, duckType }: Node): DataType {
 
 /** With `lenient`, a type that Spark lacks stands as the calendar interval, which no schema for a file can ask for. */
 function typeOf(node: Node, lenient: boolean): DataType {
-  const member = (child: Node): DataType => (child.repetition === "REPEATED" ? arrayOf(typeOf(child, lenient)) : typeOf(child, lenient));
+  const member = (child: Node): DataType =>
+    child.repetition === "REPEATED" ? arrayOf(typeOf(child, lenient)) : typeOf(child, lenient);
   const [repeated] = node.children;
   if (!repeated) {
     try {
@@ -75,7 +77,8 @@ function typeOf(node: Node, lenient: boolean): DataType {
     const isElement = repeated.children.length !== 1 || repeated.name === "array" || repeated.name === `${node.name}_tuple`;
     return arrayOf(isElement ? typeOf(repeated, lenient) : member(repeated.children[0]));
   }
-  if (node.converted?.startsWith("MAP") && repeated.children.length === 2) return mapOf(member(repeated.children[0]), member(repeated.children[1]));
+  if (node.converted?.startsWith("MAP") && repeated.children.length === 2)
+    return mapOf(member(repeated.children[0]), member(repeated.children[1]));
   return structOf(node.children.map((child) => fieldOf(child.name, member(child))));
 }
 

@@ -22,7 +22,8 @@ const READABLE_AS: Readonly<Record<string, readonly DataType["kind"][]>> = {
 const WHOLE_DIGITS: Readonly<Record<string, number>> = { byte: 10, short: 10, integer: 10, long: 20 };
 
 function isReadableAs(stored: DataType, wanted: DataType): boolean {
-  if (wanted.kind !== "decimal") return stored.kind === wanted.kind || stored.kind === "null" || READABLE_AS[stored.kind]?.includes(wanted.kind);
+  if (wanted.kind !== "decimal")
+    return stored.kind === wanted.kind || stored.kind === "null" || READABLE_AS[stored.kind]?.includes(wanted.kind);
   if (stored.kind !== "decimal") return wanted.precision - wanted.scale >= WHOLE_DIGITS[stored.kind];
   return wanted.scale >= stored.scale && wanted.precision - wanted.scale >= stored.precision - stored.scale;
 }
@@ -46,7 +47,11 @@ export class ParquetReading {
     if (stored.kind === "map" && wanted.kind === "map") return mapEntries(value, stored, as(wanted.key), as(wanted.value));
     if (stored.kind === "struct" && wanted.kind === "struct") {
       const memberOf = (index: number): Typed => memberAt(value, index, stored.fields[index].type);
-      return repack(value, wanted, wanted.fields.map((field) => this.field(field, stored.fields, memberOf)));
+      return repack(
+        value,
+        wanted,
+        wanted.fields.map((field) => this.field(field, stored.fields, memberOf)),
+      );
     }
     if (stored.kind === "binary" && wanted.kind === "string") return sql(wanted)`decode(${value})`;
     if (stored.kind === "string" && wanted.kind === "binary") return sql(wanted)`encode(CAST(${value} AS VARCHAR))`;
@@ -73,7 +78,12 @@ export function toParquet(value: Typed): Typed {
       return mapEntries(value, type, toParquet, toParquet);
     case "struct": {
       const members = type.fields.map((field, i) => toParquet(memberAt(value, i, field.type)));
-      return repack(value, type, members, type.fields.map((field) => field.name));
+      return repack(
+        value,
+        type,
+        members,
+        type.fields.map((field) => field.name),
+      );
     }
     default:
       return value;

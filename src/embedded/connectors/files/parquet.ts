@@ -34,14 +34,23 @@ const CODECS = {
 
 /** The schema elements of each file. */
 async function elementsOf(files: readonly LocalFile[], workspace: Workspace): Promise<SchemaElement[][]> {
-  const list = await fileList(files.map((file) => file.local), workspace);
+  const list = await fileList(
+    files.map((file) => file.local),
+    workspace,
+  );
   const query = `SELECT file_name, column_id = 0, name, type, repetition_type, CAST(num_children AS INTEGER), converted_type,
     logical_type, duckdb_type FROM parquet_schema(${list})`;
-  const rows = await workspace.rows(query, [STRING, { kind: "boolean" }, STRING, STRING, STRING, INT, STRING, STRING, STRING]).catch((cause) => {
-    if (cause.errorClass === "OPERATION_CANCELED") throw cause;
-    const detail = messageOf(cause.cause ?? cause).split("\n")[0].replace(/^[\w ]+ Error: /, "");
-    throw new SparkError("FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER", `A file is damaged or is not Parquet: ${detail}.`, { cause });
-  });
+  const rows = await workspace
+    .rows(query, [STRING, { kind: "boolean" }, STRING, STRING, STRING, INT, STRING, STRING, STRING])
+    .catch((cause) => {
+      if (cause.errorClass === "OPERATION_CANCELED") throw cause;
+      const detail = messageOf(cause.cause ?? cause)
+        .split("\n")[0]
+        .replace(/^[\w ]+ Error: /, "");
+      throw new SparkError("FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER", `A file is damaged or is not Parquet: ${detail}.`, {
+        cause,
+      });
+    });
   const schemas: SchemaElement[][] = [];
   for (const [, isRoot, name, physical, repetition, childCount, converted, logical, duckType] of rows) {
     if (isRoot) schemas.push([]);
@@ -70,7 +79,10 @@ function merge(a: DataType, b: DataType, settings: Settings): DataType {
   }
   if (a.kind === "decimal" && b.kind === "decimal" && a.scale === b.scale) return a.precision < b.precision ? b : a;
   if (simpleString(a) === simpleString(b)) return a;
-  throw new SparkError("CANNOT_MERGE_SCHEMAS", `A column is ${sqlString(a)} in one file and ${sqlString(b)} in another. Give a schema.`);
+  throw new SparkError(
+    "CANNOT_MERGE_SCHEMAS",
+    `A column is ${sqlString(a)} in one file and ${sqlString(b)} in another. Give a schema.`,
+  );
 }
 
 /** One `SELECT` for each run of files that have the same schema. */
@@ -87,7 +99,10 @@ async function select(schema: StructType, { files, positions, numbersFiles, work
       return `${workspace.expression(value)} AS d${i}`;
     });
     if (numbersFiles) columns.push(`CAST(file_index AS BIGINT) + ${start} AS file_number`);
-    const list = await fileList(files.slice(start, starts[run + 1]).map((file) => file.local), workspace);
+    const list = await fileList(
+      files.slice(start, starts[run + 1]).map((file) => file.local),
+      workspace,
+    );
     const names = stored.map((_, i) => `p${i}`).join(", ");
     selects.push(`SELECT ${columns.join(", ") || "1"} FROM read_parquet(${list}, hive_partitioning = false) AS stored(${names})`);
   }
@@ -106,7 +121,9 @@ export function parquetFormat(options: Options, settings: Settings): FileFormat 
       const merges = flag(options, "mergeSchema", settings.get("spark.sql.parquet.mergeSchema") === "true");
       const byPath = files.filter((file) => file.size > 0).sort((a, b) => (a.path < b.path ? -1 : 1));
       if (byPath.length === 0) return undefined;
-      const schemas = (await elementsOf(merges ? byPath : [byPath[0]], workspace)).map((elements) => parquetSchema(elements, false));
+      const schemas = (await elementsOf(merges ? byPath : [byPath[0]], workspace)).map((elements) =>
+        parquetSchema(elements, false),
+      );
       const merged = schemas.reduce((a: DataType, b) => merge(a, b, settings), structOf([]));
       return withIntervals(merged, await sparkSchemaJson(byPath[0], workspace)) as StructType;
     },

@@ -26,7 +26,13 @@ interface Reading {
   readonly parser: RecordParser;
 }
 
-type Read = (lines: readonly string[], schema: StructType | undefined, options: Options, findings: Findings, settings: Settings) => Reading;
+type Read = (
+  lines: readonly string[],
+  schema: StructType | undefined,
+  options: Options,
+  findings: Findings,
+  settings: Settings,
+) => Reading;
 
 const readJson: Read = (records, given, rawOptions, findings, settings) => {
   const options = jsonOptions(rawOptions, settings, "file");
@@ -56,7 +62,10 @@ export async function parseLines(
 ): Promise<Scan> {
   if (isStreaming(input) || input.output.length !== 1 || input.output[0].type.kind !== "string") {
     const found = isStreaming(input) ? `a stream; use from_${format} there` : simpleString(schemaOf(input.output));
-    throw new SparkError("DATAFRAME_INPUT_NOT_STRING_TYPE", `spark.read.${format} takes a DataFrame of one string column, not ${found}.`);
+    throw new SparkError(
+      "DATAFRAME_INPUT_NOT_STRING_TYPE",
+      `spark.read.${format} takes a DataFrame of one string column, not ${found}.`,
+    );
   }
   const lines = (await workspace.collect(input)).flatMap(([line]) => (line === null ? [] : [line as string]));
   const findings = new Findings();

@@ -31,7 +31,8 @@ export interface Partition {
 }
 
 export function escapeSegment(text: string): string {
-  const special = process.platform === "win32" ? /[^!-~\u0080-\uffff]|["#%'*/:=?\\{[\]^<>|]/g : /[^ -~\u0080-\uffff]|["#%'*/:=?\\{[\]^]/g;
+  const special =
+    process.platform === "win32" ? /[^!-~\u0080-\uffff]|["#%'*/:=?\\{[\]^<>|]/g : /[^ -~\u0080-\uffff]|["#%'*/:=?\\{[\]^]/g;
   return text.replace(special, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);
 }
 

@@ -16,7 +16,8 @@ import { nameOf, partitionOf, partitionReader } from "./partitions.js";
 const NEXT_CARE: Readonly<Record<Care, Care | undefined>> = { quick: "suspicious", suspicious: "careful", careful: undefined };
 
 /** How DuckDB's readers, and the casts on top of them, say that they failed. */
-const READER_FAILURE = /^Conversion Error|Malformed JSON|JSON transform error|CSV|maximum_object_size|Could not parse string|Map keys must/;
+const READER_FAILURE =
+  /^Conversion Error|Malformed JSON|JSON transform error|CSV|maximum_object_size|Could not parse string|Map keys must/;
 
 function typeAt({ schema }: FileLayout, position: number): DataType {
   if (position === FILE_METADATA) return FILE_METADATA_TYPE;
@@ -24,7 +25,12 @@ function typeAt({ schema }: FileLayout, position: number): DataType {
 }
 
 /** For a column that has one value for each file. */
-async function valuesByFile(layout: FileLayout, position: number, files: readonly FileInfo[], { settings }: Workspace): Promise<Datum[]> {
+async function valuesByFile(
+  layout: FileLayout,
+  position: number,
+  files: readonly FileInfo[],
+  { settings }: Workspace,
+): Promise<Datum[]> {
   if (position >= 0) {
     const { name, type } = layout.schema.fields[position];
     const read = partitionReader(name, type, zoneOption(layout.options, settings), settings);
@@ -48,7 +54,8 @@ export function scanFiles(layout: FileLayout, listed: readonly FileInfo[]): Scan
   let care: Care = "quick";
   const select = async (positions: readonly number[], workspace: Workspace): Promise<string> => {
     const files = await fetchFiles(listed, flag(layout.options, "ignoreMissingFiles", false), workspace);
-    if (files.length === 0) return `SELECT ${positions.map((at) => literalSql(null, typeAt(layout, at))).join(", ") || "1"} WHERE false`;
+    if (files.length === 0)
+      return `SELECT ${positions.map((at) => literalSql(null, typeAt(layout, at))).join(", ") || "1"} WHERE false`;
     const inFiles = [...new Set(positions.filter((at) => at >= 0 && !partitionFields.includes(schema.fields[at])))];
     const numbersFiles = positions.some((at) => !inFiles.includes(at));
     const findings = new Findings();

@@ -25,7 +25,10 @@ function nativeText(width: number, hasCleanLines: boolean): NativeRead {
     source(prepared) {
       const decoded = sql(STRING)`CASE WHEN prefix(${text}, ${IN_HEX}) THEN decode(unhex(${text}[2:])) ELSE ${text} END`;
       const settings = `header = false, delim = '${SEPARATOR}', quote = '', escape = '', force_not_null = ['v0']`;
-      return { from: readCsv(prepared, ["VARCHAR"], settings), columns: [prepared.hasParsedRows ? decoded : text].slice(0, width) };
+      return {
+        from: readCsv(prepared, ["VARCHAR"], settings),
+        columns: [prepared.hasParsedRows ? decoded : text].slice(0, width),
+      };
     },
   };
 }
@@ -58,7 +61,11 @@ export function textFormat(options: Options): FileFormat {
             },
           }),
         };
-        return selectLines(await plainFiles(read.files, { encoding: option(options, "encoding"), lineSep }, read.workspace), plan, read);
+        return selectLines(
+          await plainFiles(read.files, { encoding: option(options, "encoding"), lineSep }, read.workspace),
+          plan,
+          read,
+        );
       };
     },
     writer(schema, [value]) {

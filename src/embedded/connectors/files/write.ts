@@ -2,13 +2,13 @@
 import { randomUUID } from "node:crypto";
 import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
-import { SparkError, unsupported } from "../../../plan/errors.js";
+import { SparkError } from "../../../plan/errors.js";
 import type { Options } from "../../../plan/plan.js";
 import { childTypes, containsType, STRING, type StructType, simpleString, structOf } from "../../../plan/types.js";
-import { columnName, quoteName, quoteText } from "../../engine/physical.js";
+import { quoteName, quoteText } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { wholeNumber, zoneOption } from "../../formats/options.js";
-import { columnOf, nextId } from "../../ir/build.js";
+import { columnOf } from "../../ir/build.js";
 import type { Relation } from "../../ir/relation.js";
 import { schemaOf } from "../../ir/walk.js";
 import type { Settings } from "../../settings.js";
@@ -47,10 +47,14 @@ export interface Staged {
 function partitionPositions(schema: StructType, { partitionBy }: WriteShape, settings: Settings): number[] {
   const positions = partitionBy.map((name) => {
     const position = schema.fields.findIndex((field) => sameName(field.name, name, settings));
-    if (position < 0) throw new SparkError("PARTITION_COLUMN_NOT_FOUND_IN_SCHEMA", `There is no column \`${name}\` in ${simpleString(schema)}.`);
+    if (position < 0)
+      throw new SparkError("PARTITION_COLUMN_NOT_FOUND_IN_SCHEMA", `There is no column \`${name}\` in ${simpleString(schema)}.`);
     const { type } = schema.fields[position];
     if (childTypes(type).length || type.kind === "variant")
-      throw new SparkError("INVALID_PARTITION_COLUMN_DATA_TYPE", `Cannot partition by \`${name}\`, which is a ${simpleString(type)}.`);
+      throw new SparkError(
+        "INVALID_PARTITION_COLUMN_DATA_TYPE",
+        `Cannot partition by \`${name}\`, which is a ${simpleString(type)}.`,
+      );
     return position;
   });
   checkDistinctNames(structOf(positions.map((position) => schema.fields[position])), settings);
@@ -112,7 +116,9 @@ export async function stageFiles(write: WriteShape & { readonly relation: Relati
   const found = allKeys.length === 0 ? [{ local: target, keys: [] }] : rowCount > 0 ? await filesIn(target) : [];
   const job = randomUUID();
   const files = found.map(({ local, keys: values }, i) => {
-    const folders = positions.map((at, level) => `${escapeSegment(relation.output[at].name)}=${escapeSegment(values[level]) || NULL_PARTITION}/`);
+    const folders = positions.map(
+      (at, level) => `${escapeSegment(relation.output[at].name)}=${escapeSegment(values[level]) || NULL_PARTITION}/`,
+    );
     return { local, name: `${folders.join("")}part-${String(i).padStart(5, "0")}-${job}-c000${writer.extension}` };
   });
   return { files, rowCount };

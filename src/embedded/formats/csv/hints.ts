@@ -24,7 +24,10 @@ function titleHint(records: readonly string[], options: CsvOptions): Hint | unde
   const isTitle = /^sep=.$/.test(records[0]) || (headerAt > 0 && headerAt < records.length - 1);
   if (!isTitle) return undefined;
   const advice = 'Remove the lines above the header, or start each with # and set the option "comment" to "#".';
-  return { code: "TITLE_LINE", message: `starts with a line that seems to be no header or row: ${sampleOf(records[0])}. ${advice}` };
+  return {
+    code: "TITLE_LINE",
+    message: `starts with a line that seems to be no header or row: ${sampleOf(records[0])}. ${advice}`,
+  };
 }
 
 /** From the first records of a file. */
@@ -38,19 +41,30 @@ export function headerHint({ values }: Split, fields: readonly StructField[], op
   const header = values.map((value) => value?.trim().toLowerCase() ?? "");
   if (!options.header) {
     const isHeader = names.length > 0 && names.every((name, i) => name === header[i]);
-    return isHeader ? { code: "HEADER", message: 'starts with a header, which is read as a row. Set the option "header" to true.' } : undefined;
+    return isHeader
+      ? { code: "HEADER", message: 'starts with a header, which is read as a row. Set the option "header" to true.' }
+      : undefined;
   }
   const moved = names.findIndex((name, i) => name !== header[i] && header.includes(name));
   if (moved < 0) return undefined;
   const places = `as column ${header.indexOf(names[moved]) + 1}, but the schema as column ${moved + 1}`;
-  return { code: "HEADER", message: `has ${fields[moved].name} ${places}. CSV is read by position: put the schema in the file's order.` };
+  return {
+    code: "HEADER",
+    message: `has ${fields[moved].name} ${places}. CSV is read by position: put the schema in the file's order.`,
+  };
 }
 
 export function recordHint({ values, oddity }: Split, fields: readonly StructField[], options: CsvOptions): Hint | undefined {
   if (oddity === "doubled")
-    return { code: "QUOTES", message: `doubles the quotes inside a value, as spreadsheets do. Set the option "escape" to '${options.quote}'.` };
+    return {
+      code: "QUOTES",
+      message: `doubles the quotes inside a value, as spreadsheets do. Set the option "escape" to '${options.quote}'.`,
+    };
   if (oddity === "unclosed" && !options.multiLine)
-    return { code: "MULTI_LINE", message: 'has a quoted value that runs past the end of its line. Set the option "multiLine" to true.' };
+    return {
+      code: "MULTI_LINE",
+      message: 'has a quoted value that runs past the end of its line. Set the option "multiLine" to true.',
+    };
   // A decimal takes the comma for a group mark, so nothing else would tell.
   const at = options.locale ? -1 : fields.findIndex((field, i) => isNumeric(field.type) && values[i]?.includes(","));
   return at < 0 ? undefined : decimalCommaHint(values[at] as string);

@@ -1,7 +1,15 @@
 /** The CSV records that DuckDB reads as Spark does. */
 import type { DataType } from "../../../plan/types.js";
 import { physicalType } from "../../engine/physical.js";
-import { asBytes, escapePattern, FLOAT_PATTERN, integralPattern, type Spelling, timeSpelling, wholePattern } from "../spellings.js";
+import {
+  asBytes,
+  escapePattern,
+  FLOAT_PATTERN,
+  integralPattern,
+  type Spelling,
+  timeSpelling,
+  wholePattern,
+} from "../spellings.js";
 import type { CsvOptions } from "./options.js";
 
 const NOTHING = "(?!)";

@@ -23,7 +23,12 @@ function nestedText(value: Datum, type: DataType, options: CsvOptions): string {
     case "map":
       return `{${(value as MapEntries).map(([key, item]) => `${after("", key, type.key)} ->${after(" ", item, type.value)}`).join(", ")}}`;
     case "binary":
-      return `[${(Buffer.from(value as Uint8Array).toString("hex").toUpperCase().match(/../g) ?? []).join(" ")}]`;
+      return `[${(
+        Buffer.from(value as Uint8Array)
+          .toString("hex")
+          .toUpperCase()
+          .match(/../g) ?? []
+      ).join(" ")}]`;
     default:
       return datumText(value, type, options.zone);
   }
@@ -69,8 +74,12 @@ export function csvLine(values: readonly Typed[], options: CsvOptions, settings:
 export function csvHeader(names: readonly string[], options: CsvOptions): string {
   const { separator, quote, escape: escapeMark } = options;
   const written = names.map((name, i) => {
-    const text = name.slice(options.trimsStart ? name.length - name.trimStart().length : 0, options.trimsEnd ? name.trimEnd().length : undefined);
-    const needsQuotes = [separator, quote, "\n", "\r"].some((mark) => mark && text.includes(mark)) || text === "" || (i === 0 && text[0] === "#");
+    const text = name.slice(
+      options.trimsStart ? name.length - name.trimStart().length : 0,
+      options.trimsEnd ? name.trimEnd().length : undefined,
+    );
+    const needsQuotes =
+      [separator, quote, "\n", "\r"].some((mark) => mark && text.includes(mark)) || text === "" || (i === 0 && text[0] === "#");
     if (!options.quoteAll && !needsQuotes) return text;
     return quote + [...text].map((char) => (char === quote || char === escapeMark ? escapeMark + char : char)).join("") + quote;
   });

@@ -57,7 +57,11 @@ function checkLimits({ values }: Split, { maxColumns, maxCharsPerColumn }: CsvOp
  * Reads the columns at `positions` of a record that should hold `fields`. As in Spark, a wrong number of values is only
  * noticed when every column is read.
  */
-export function csvRowReader(fields: readonly StructField[], positions: readonly number[], options: CsvOptions): (split: Split) => Parsed {
+export function csvRowReader(
+  fields: readonly StructField[],
+  positions: readonly number[],
+  options: CsvOptions,
+): (split: Split) => Parsed {
   const readers = fields.map((field) => csvValueReader(field.type, options));
   const countsValues = positions.length === fields.length || !options.columnPruning;
   return (split) => {

@@ -76,7 +76,11 @@ export function jsonTyper(options: JsonOptions): (node: JsonNode) => DataType {
     }
     const children = node.items.map((item) => typeOf(item, depth + 1));
     if (node.kind === "array") return arrayOf(children.reduce(mergeJsonTypes, NULL));
-    if (node.kind === "object") return mergeFields(structOf([]), children.map((type, i) => fieldOf(node.keys[i], type)));
+    if (node.kind === "object")
+      return mergeFields(
+        structOf([]),
+        children.map((type, i) => fieldOf(node.keys[i], type)),
+      );
     if (node.kind === "null") return NULL;
     if (node.kind === "string") return stringType(node.text);
     if (options.primitivesAsString) return STRING;

@@ -80,7 +80,11 @@ export class JsonPrinter {
         return sql(STRING)`CASE WHEN ${value} IS NOT NULL THEN ${this.#object(names, members)} END`;
       }
       case "array":
-        return this.#joined("[", mapElements(value, type.element, (element) => orNull(this.#json(element))), "]");
+        return this.#joined(
+          "[",
+          mapElements(value, type.element, (element) => orNull(this.#json(element))),
+          "]",
+        );
       case "map":
         return this.#map(value, type);
       case "variant":

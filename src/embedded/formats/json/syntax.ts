@@ -63,7 +63,8 @@ class Parser {
       return this.#scalar(number[1] || number[2] ? "float" : "integer", number[0], start);
     }
     const word = this.#take(WORD)?.[0] ?? this.#fail();
-    if (word === "true" || word === "false" || word === "null") return this.#scalar(word === "null" ? word : "boolean", word, start);
+    if (word === "true" || word === "false" || word === "null")
+      return this.#scalar(word === "null" ? word : "boolean", word, start);
     return this.syntax.allowNonNumericNumbers ? this.#scalar("float", word, start) : this.#fail(start);
   }
 

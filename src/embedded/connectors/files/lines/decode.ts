@@ -72,7 +72,11 @@ function headOf(file: LocalFile): string {
   }
 }
 
-export async function plainFile(original: LocalFile, statedEncoding: string | undefined, workspace: Workspace): Promise<PlainFile> {
+export async function plainFile(
+  original: LocalFile,
+  statedEncoding: string | undefined,
+  workspace: Workspace,
+): Promise<PlainFile> {
   const packing = /\.(gz|deflate|bz2|zst|zstd|lz4|snappy)$/.exec(original.path)?.[1];
   if (packing && packing !== "gz" && packing !== "deflate")
     throw unsupported(`Reading ${original.path}, a .${packing} file,`, "Unpack it, or pack it with gzip.");

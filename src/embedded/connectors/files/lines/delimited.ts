@@ -6,7 +6,8 @@ const DEFAULT_LINE_BYTES = 2_000_000;
 /** A call of DuckDB's CSV reader that guesses nothing. Its columns, of these types, are `v0`, `v1` and so on. */
 export function readCsv({ list, longestLine }: Prepared, sqlTypes: readonly string[], settings: string): string {
   const columns = sqlTypes.map((type, i) => `v${i}: ${quoteText(type)}`).join(", ");
-  const limits = longestLine < DEFAULT_LINE_BYTES ? "" : `, max_line_size = ${longestLine + 2}, buffer_size = ${(longestLine + 2) * 4}`;
+  const limits =
+    longestLine < DEFAULT_LINE_BYTES ? "" : `, max_line_size = ${longestLine + 2}, buffer_size = ${(longestLine + 2) * 4}`;
   return `read_csv(${list}, auto_detect = false, compression = 'uncompressed', hive_partitioning = false,
     columns = {${columns}}, ${settings}${limits})`;
 }

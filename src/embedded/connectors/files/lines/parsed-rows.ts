@@ -42,5 +42,9 @@ export function jsonLines(schema: StructType, clean?: CleanJson): NativeRead {
       columns = {${keys.map(([name, type]) => `${quoteText(name)}: ${quoteText(type)}`).join(", ")}})`;
     return { from, columns: native ?? preferParsed(schema, parsed, parsed, clean?.columns) };
   };
-  return { patterns: () => clean?.patterns ?? [], line: (row) => `{${JSON.stringify(PARSED_KEY)}:${toWire(row, schema)}}`, source };
+  return {
+    patterns: () => clean?.patterns ?? [],
+    line: (row) => `{${JSON.stringify(PARSED_KEY)}:${toWire(row, schema)}}`,
+    source,
+  };
 }

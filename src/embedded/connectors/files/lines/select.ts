@@ -43,7 +43,12 @@ export async function plainFiles(
 }
 
 /** The first `count` records that pass `test`. */
-export async function firstRecords(file: PlainFile, framing: Framing, count: number, test: (text: string) => boolean): Promise<string[]> {
+export async function firstRecords(
+  file: PlainFile,
+  framing: Framing,
+  count: number,
+  test: (text: string) => boolean,
+): Promise<string[]> {
   const records: string[] = [];
   await walkRecords(file, framing, { patterns: () => [], record: (text) => !test(text) || records.push(text) < count });
   return records;
@@ -58,19 +63,37 @@ export function refuseOnlyCorrupt(wanted: readonly StructField[], { corruptColum
   );
 }
 
-export async function selectLines(files: readonly PlainFile[], plan: LinePlan, { numbersFiles, care, workspace }: FileRead): Promise<string> {
+export async function selectLines(
+  files: readonly PlainFile[],
+  plan: LinePlan,
+  { numbersFiles, care, workspace }: FileRead,
+): Promise<string> {
   const { signal } = workspace.options;
   const pieces = await vet(files, plan, signal);
   // Not the workspace's scratch folder, which costs a clean batch time to make and remove.
   const folder = path.join(workspace.engine.folder, `mended-${randomUUID()}`);
   const mended: Mended[] = [];
   let isSettled = false;
-  workspace.onClose(() => (isSettled && mended.every((file, i) => file.path === files[i].path)) || rm(folder, { recursive: true, force: true }));
+  workspace.onClose(
+    () => (isSettled && mended.every((file, i) => file.path === files[i].path)) || rm(folder, { recursive: true, force: true }),
+  );
   for (const [i, file] of files.entries())
-    mended.push(await mend({ file, pieces: pieces[i], plan, copyPath: path.join(folder, String(i)), alwaysCopies: care !== "quick", signal }));
+    mended.push(
+      await mend({
+        file,
+        pieces: pieces[i],
+        plan,
+        copyPath: path.join(folder, String(i)),
+        alwaysCopies: care !== "quick",
+        signal,
+      }),
+    );
   isSettled = true;
   const { from, columns } = plan.native.source({
-    list: await fileList(mended.map((file) => file.path), workspace),
+    list: await fileList(
+      mended.map((file) => file.path),
+      workspace,
+    ),
     hasParsedRows: mended.some((file) => file.hasParsedRows),
     longestLine: mended.reduce((longest, file) => Math.max(longest, file.longestLine), 0),
   });

@@ -73,7 +73,10 @@ export async function vet(files: readonly PlainFile[], plan: LinePlan, signal?: 
       if (signal?.aborted) break;
       const { lineEnd } = files[file];
       const span = pieces[file][piece];
-      pieces[file][piece] = { ...span, longestLine: await ask(worker, { span, lineEnd, patterns: plan.native.patterns(lineEnd) }) };
+      pieces[file][piece] = {
+        ...span,
+        longestLine: await ask(worker, { span, lineEnd, patterns: plan.native.patterns(lineEnd) }),
+      };
     }
     dismiss(worker);
   };

@@ -87,19 +87,28 @@ function visitBlock(block: Buffer, isLast: boolean, framing: Framing, visitor: V
     const bounds = at < text.length ? (framing.next(ended, at) ?? (isLast ? [text.length, text.length] : undefined)) : undefined;
     if (!bounds) break;
     const [end, next] = [Math.min(bounds[0], text.length), Math.min(bounds[1], text.length)];
-    if (!visitor.record(block.toString("utf8", at, end), (isValid && end <= limit) || isUtf8(block.subarray(at, end)), next - at)) return undefined;
+    if (!visitor.record(block.toString("utf8", at, end), (isValid && end <= limit) || isUtf8(block.subarray(at, end)), next - at))
+      return undefined;
     at = next;
   }
   return at;
 }
 
 /** Returns a bound on the length of the records, or undefined if the visitor stopped. */
-export async function walkRecords(span: Span, framing: Framing, visitor: Visitor, signal?: AbortSignal): Promise<number | undefined> {
+export async function walkRecords(
+  span: Span,
+  framing: Framing,
+  visitor: Visitor,
+  signal?: AbortSignal,
+): Promise<number | undefined> {
   const descriptor = openSync(span.path, "r");
   try {
-    let buffer = Buffer.allocUnsafe(framing === WHOLE_FILE ? span.end - span.start : Math.min(BLOCK_BYTES, span.end - span.start));
+    let buffer = Buffer.allocUnsafe(
+      framing === WHOLE_FILE ? span.end - span.start : Math.min(BLOCK_BYTES, span.end - span.start),
+    );
     for (let position = span.start, blocks = 1; position < span.end; blocks++) {
-      if (buffer.length >= constants.MAX_STRING_LENGTH) throw unsupported("A record of 512 MB or more", "Split it into lines or files.");
+      if (buffer.length >= constants.MAX_STRING_LENGTH)
+        throw unsupported("A record of 512 MB or more", "Split it into lines or files.");
       const length = readSync(descriptor, buffer, 0, Math.min(buffer.length, span.end - position), position);
       const isLast = length < buffer.length || position + length === span.end;
       const used = visitBlock(buffer.subarray(0, length), isLast, framing, visitor);

@@ -1,9 +1,9 @@
 /** The JSON in which rows that were parsed here travel among the lines that DuckDB parses. It loses nothing. */
 import type { Datum, DatumRow, MapEntries } from "../../../../plan/datum.js";
+import { decimalText } from "../../../../plan/text.js";
 import type { DataType } from "../../../../plan/types.js";
 import { physicalType } from "../../../engine/physical.js";
 import type { Carrier } from "../../../formats/carrier.js";
-import { decimalText } from "../../../../plan/text.js";
 import { sql } from "../../../ir/build.js";
 
 export const WIRE: Carrier = {

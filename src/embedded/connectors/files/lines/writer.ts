@@ -12,7 +12,8 @@ const CODECS = { none: { duck: "none", extension: "" }, gzip: { duck: "gzip", ex
 export function lineWriter(extension: string, line: Typed, options: Options, header?: string): FileWriter {
   const codec = chooseCodec(option(options, "compression", "codec") ?? "none", CODECS);
   const encoding = option(options, "encoding", "charset") ?? "UTF-8";
-  if (!/^utf-?8$/i.test(encoding)) throw unsupported(`Writing in the encoding "${encoding}"`, "Write UTF-8, which is the default.");
+  if (!/^utf-?8$/i.test(encoding))
+    throw unsupported(`Writing in the encoding "${encoding}"`, "Write UTF-8, which is the default.");
   return {
     extension: extension + codec.extension,
     columns: [{ name: header || "line", value: line }],
