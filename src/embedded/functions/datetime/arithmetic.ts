@@ -12,7 +12,6 @@ import {
   type DayTimeType,
   DOUBLE,
   INT,
-  isIntegral,
   isNumeric,
   isTimestamp,
   sqlString,
@@ -53,12 +52,23 @@ function mismatch({ operator, left, right }: Operation, subClass: string): Spark
 }
 
 export function addDays(date: Typed, sign: Sign, days: Typed): Typed {
-  return sql(DATE)`${date} ${raw(sign)} CAST(${days} AS INTEGER)`;
+  return sql(DATE)`${date} ${raw(sign)} ${days}`;
+}
+
+export function addMonthsTo(date: Typed, sign: Sign, months: Typed): Typed {
+  return sql(DATE)`CAST(${date} ${raw(sign)} to_months(${months}) AS DATE)`;
+}
+
+/** A number of days as an int, if Spark takes it for one. A bigint it does not, and a column of text only in ANSI mode. */
+export function daysArgument(days: Typed, settings: Settings): Typed | undefined {
+  const fits =
+    is(days, "byte", "short", "integer", "null") || (is(days, "string") && (settings.ansi || days.kind === "constant"));
+  return fits ? cast(days, INT, settings, "ansi") : undefined;
 }
 
 function shiftDate(date: Typed, sign: Sign, interval: Typed, { settings, onError }: Operation): Typed {
   const by = sign === "+" ? 1 : -1;
-  if (is(interval, "yearMonthInterval")) return sql(DATE)`CAST(${date} ${raw(sign)} to_months(${interval}) AS DATE)`;
+  if (is(interval, "yearMonthInterval")) return addMonthsTo(date, sign, interval);
   return failingScript(DATE, [date, interval], onError, (days: number, { months, days: more, micros }: CalendarInterval) => {
     if (micros !== 0n && settings.ansi)
       throw new SparkError(
@@ -74,7 +84,12 @@ function calendarParts(value: number | bigint | CalendarInterval): CalendarInter
   return typeof value === "bigint" ? { months: 0, days: Number(value / MICROS_PER_DAY), micros: value % MICROS_PER_DAY } : value;
 }
 
-function shiftTimestamp(time: Typed, sign: Sign, interval: Typed, { settings, onError }: Operation): Typed {
+export function shiftTimestamp(
+  time: Typed,
+  sign: Sign,
+  interval: Typed,
+  { settings, onError }: Pick<Operation, "settings" | "onError">,
+): Typed {
   const zone = zoneFor(time.type, settings);
   const { fixedOffset } = zoneOf(zone);
   const withinDay = interval.kind === "constant" && typeof interval.value === "bigint" && interval.value / MICROS_PER_DAY === 0n;
@@ -100,7 +115,7 @@ function shift(point: Typed, sign: Sign, interval: Typed, operation: Operation):
   const name = `${point.name} ${sign} ${interval.name}`;
   if (is(point, "date") && interval.type.kind === "dayTimeInterval" && interval.type.end === "day") {
     const days = `extractansiintervaldays(${interval.name})`;
-    const moved = addDays(point, sign, sql(INT)`${interval} // ${MICROS_PER_DAY}`);
+    const moved = addDays(point, sign, sql(INT)`CAST(${interval} // ${MICROS_PER_DAY} AS INTEGER)`);
     return { ...moved, name: `date_add(${point.name}, ${sign === "+" ? days : `(- ${days})`})` };
   }
   if (is(point, "date") && !is(interval, "dayTimeInterval")) return { ...shiftDate(point, sign, interval, operation), name };
@@ -163,11 +178,10 @@ function difference(operation: Operation): Typed {
 }
 
 function plusDays(date: Typed, sign: Sign, days: Typed, operation: Operation): Typed {
-  const fits =
-    (isIntegral(days.type) && !is(days, "long")) || (is(days, "string") && days.kind === "constant" && !operation.settings.ansi);
-  if (!fits) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
+  const count = daysArgument(days, operation.settings);
+  if (!count) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   const name = `${sign === "+" ? "date_add" : "date_sub"}(${date.name}, ${days.name})`;
-  return { ...addDays(date, sign, cast(days, INT, operation.settings, "ansi")), name };
+  return { ...addDays(date, sign, count), name };
 }
 
 function addOrSubtract(sign: Sign, operation: Operation): Typed {
