@@ -1,7 +1,7 @@
 /** Small ways to build a `Table`. */
 import { SparkError } from "../../plan/errors.js";
 import type { StructType } from "../../plan/types.js";
-import { INPUT_FILE, type Scan, type StreamDefinition } from "../connectors/connector.js";
+import { FILE_METADATA, FILE_METADATA_TYPE, INPUT_FILE, type Scan, type StreamDefinition } from "../connectors/connector.js";
 import { columnOf, newField } from "../ir/build.js";
 import type { Field, Relation } from "../ir/relation.js";
 import type { ColumnRef, Typed } from "../ir/typed.js";
@@ -23,9 +23,11 @@ export function tableOf(relation: Relation): Table {
 function leafColumns(schema: StructType, hasFiles: boolean | undefined) {
   const fields = schema.fields.map(({ name, type, nullable }) => newField(name, type, nullable));
   const file = hasFiles ? [newField("input_file_name()", { kind: "string" }, false)] : [];
+  const metadata = hasFiles ? [newField("_metadata", FILE_METADATA_TYPE, false)] : [];
+  const positions = [...fields.keys(), ...(hasFiles ? [INPUT_FILE, FILE_METADATA] : [])];
   return {
-    leaf: { output: [...fields, ...file], positions: [...fields.keys(), ...file.map(() => INPUT_FILE)] },
-    names: { columns: fields.map(columnFor), inputFile: file.map(columnOf).at(0) },
+    leaf: { output: [...fields, ...file, ...metadata], positions },
+    names: { columns: fields.map(columnFor), hidden: metadata.map(columnFor), inputFile: file.map(columnOf).at(0) },
   };
 }
 

@@ -8,7 +8,7 @@ import { type CsvOptions, csvOptions } from "../../formats/csv/options.js";
 import { csvRecordPattern, csvSpelling, isNativeCsv } from "../../formats/csv/patterns.js";
 import { csvHeader, csvLine } from "../../formats/csv/print.js";
 import { parsedFields } from "../../formats/record.js";
-import { constant, sql } from "../../ir/build.js";
+import { constant } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";
 import { CsvInference } from "./csv-inference.js";
 import { csvFraming, csvParsers, isCsvRecord, splitRecord } from "./csv-records.js";
@@ -48,8 +48,8 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
     const at = fields.indexOf(field);
     return at < 0 ? constant(null, STRING) : (spellings[at]?.convert?.(columnNamed(`v${at}`)) ?? columnNamed(`v${at}`));
   });
-  const extra = columnNamed(`v${fields.length}`);
-  const parsed = sql(wanted)`json_transform(decode(unhex(${extra})), ${JSON.stringify(carry(wanted, WIRE).sqlType)})`;
+  const parsed = columnNamed("parsed");
+  const wire = quoteText(JSON.stringify(carry(wanted, WIRE).sqlType));
   const settings = `header = ${options.header}, delim = ${quoteText(separator)}, quote = ${quoteText(quote)},
     escape = ${quoteText(quote && options.escape)}, nullstr = [${[...new Set(["", nullValue])].map(quoteText).join(", ")}]`;
   const headerPattern = new RegExp(
@@ -66,7 +66,8 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
       const types = spellings.map((spelling) => spelling?.sqlType ?? "VARCHAR");
       if (!prepared.hasParsedRows) return { from: readCsv(prepared, types, settings), columns: clean };
       const from = readCsv(prepared, [...types, "VARCHAR"], `${settings}, null_padding = true, parallel = ${!multiLine}`);
-      return { from, columns: preferParsed(wanted, extra, parsed, clean) };
+      const decoded = `(SELECT *, file_index, json_transform(decode(unhex(v${fields.length})), ${wire}) AS parsed FROM ${from})`;
+      return { from: decoded, columns: preferParsed(wanted, parsed, clean) };
     },
   };
 }

@@ -1,7 +1,7 @@
 /** Parquet's types as Spark's. */
 import { SparkError } from "../../../plan/errors.js";
 import * as types from "../../../plan/types.js";
-import { arrayOf, type DataType, fieldOf, mapOf, type StructType, simpleString, structOf } from "../../../plan/types.js";
+import { arrayOf, type DataType, fieldOf, mapOf, type StructType, structOf } from "../../../plan/types.js";
 
 /** Where Spark keeps its own schema, which alone tells an interval from an integer. */
 export const SPARK_SCHEMA_KEY = "org.apache.spark.sql.parquet.row.metadata";
@@ -87,32 +87,12 @@ export function parquetSchema(elements: readonly SchemaElement[], lenient: boole
   return type as StructType;
 }
 
-type TypeJson = string | { readonly [key: string]: unknown };
-
-/** Spark's JSON for a type. */
-export function typeJson(type: DataType): TypeJson {
-  switch (type.kind) {
-    case "array":
-      return { type: "array", elementType: typeJson(type.element), containsNull: true };
-    case "map":
-      return { type: "map", keyType: typeJson(type.key), valueType: typeJson(type.value), valueContainsNull: true };
-    case "struct": {
-      const fields = type.fields.map((field) => ({ name: field.name, type: typeJson(field.type), nullable: true, metadata: {} }));
-      return { type: "struct", fields };
-    }
-    default:
-      return types.isIntegral(type) ? type.kind : simpleString(type);
-  }
-}
-
 /** Gives back their types to the integers that Spark's own schema says are intervals. */
-export function withIntervals(type: DataType, json: unknown): DataType {
-  const parts = (json ?? {}) as { elementType?: unknown; keyType?: unknown; valueType?: unknown; fields?: { type?: unknown }[] };
-  if (type.kind === "array") return arrayOf(withIntervals(type.element, parts.elementType));
-  if (type.kind === "map") return mapOf(withIntervals(type.key, parts.keyType), withIntervals(type.value, parts.valueType));
-  if (type.kind === "struct")
-    return structOf(type.fields.map((field, i) => fieldOf(field.name, withIntervals(field.type, parts.fields?.[i]?.type))));
-  const [, start, end = start] = (typeof json === "string" && /^interval (\w+)(?: to (\w+))?$/.exec(json)) || [];
-  if (!start || (type.kind !== "integer" && type.kind !== "long")) return type;
-  return { kind: type.kind === "integer" ? "yearMonthInterval" : "dayTimeInterval", start, end } as DataType;
+export function withIntervals(type: DataType, spark: DataType | undefined): DataType {
+  if (type.kind === "array" && spark?.kind === "array") return arrayOf(withIntervals(type.element, spark.element));
+  if (type.kind === "map" && spark?.kind === "map") return mapOf(withIntervals(type.key, spark.key), withIntervals(type.value, spark.value));
+  if (type.kind === "struct" && spark?.kind === "struct")
+    return structOf(type.fields.map((field, i) => fieldOf(field.name, withIntervals(field.type, spark.fields[i]?.type))));
+  const isInterval = spark?.kind === (type.kind === "integer" ? "yearMonthInterval" : type.kind === "long" && "dayTimeInterval");
+  return spark && isInterval ? spark : type;
 }

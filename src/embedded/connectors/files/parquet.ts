@@ -15,13 +15,14 @@ import {
 import { quoteText } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { flag, option } from "../../formats/options.js";
+import { typeFromJson, typeToJson } from "../../formats/type-json.js";
 import { raw, sql } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";
 import { sameName } from "./columns.js";
 import { chooseCodec } from "./compression.js";
 import type { FileFormat, FileRead, LocalFile } from "./file-format.js";
 import { fileList } from "./local-files.js";
-import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, typeJson, withIntervals } from "./parquet-schema.js";
+import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, withIntervals } from "./parquet-schema.js";
 import { ParquetReading, toParquet } from "./parquet-values.js";
 
 const CODECS = {
@@ -59,10 +60,10 @@ async function elementsOf(files: readonly LocalFile[], workspace: Workspace): Pr
   return schemas;
 }
 
-async function sparkSchemaJson(file: LocalFile, workspace: Workspace): Promise<unknown> {
+async function sparkSchema(file: LocalFile, workspace: Workspace): Promise<DataType | undefined> {
   const query = `SELECT TRY(decode(value)) FROM parquet_kv_metadata(${await fileList([file.local], workspace)})
-    WHERE key = encode(${quoteText(SPARK_SCHEMA_KEY)}) AND json_valid(TRY(decode(value)))`;
-  return JSON.parse(((await workspace.rows(query, [STRING]))[0]?.[0] as string | undefined) ?? "null");
+    WHERE key = encode(${quoteText(SPARK_SCHEMA_KEY)})`;
+  return typeFromJson(((await workspace.rows(query, [STRING]))[0]?.[0] as string | undefined) ?? "");
 }
 
 function merge(a: DataType, b: DataType, settings: Settings): DataType {
@@ -125,13 +126,13 @@ export function parquetFormat(options: Options, settings: Settings): FileFormat 
         parquetSchema(elements, false),
       );
       const merged = schemas.reduce((a: DataType, b) => merge(a, b, settings), structOf([]));
-      return withIntervals(merged, await sparkSchemaJson(byPath[0], workspace)) as StructType;
+      return withIntervals(merged, await sparkSchema(byPath[0], workspace)) as StructType;
     },
     reader: (schema) => (read) => select(schema, read),
     writer(schema, values) {
       const name = option(options, "compression", "parquet.compression") ?? settings.get("spark.sql.parquet.compression.codec");
       const { duck, extension } = chooseCodec(name ?? "snappy", CODECS);
-      const metadata = `{${quoteText(SPARK_SCHEMA_KEY)}: ${quoteText(JSON.stringify(typeJson(schema)))}}`;
+      const metadata = `{${quoteText(SPARK_SCHEMA_KEY)}: ${quoteText(JSON.stringify(typeToJson(schema)))}}`;
       return {
         extension: `${extension}.parquet`,
         columns: values.map((value, i) => ({ name: schema.fields[i].name, value: toParquet(value) })),

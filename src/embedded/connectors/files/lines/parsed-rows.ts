@@ -17,10 +17,10 @@ export function columnNamed(name: string): Typed {
 }
 
 /** Each column from `parsed`, a struct in the wire form, where there is one, or else from `native`. */
-export function preferParsed(schema: StructType, isParsed: Typed, parsed: Typed, native?: readonly Typed[]): Typed[] {
+export function preferParsed(schema: StructType, parsed: Typed, native?: readonly Typed[]): Typed[] {
   return schema.fields.map(({ type }, i) => {
     const value = carry(type, WIRE).convert(memberAt(parsed, i, type));
-    return native ? sql(type)`CASE WHEN ${isParsed} IS NULL THEN ${native[i]} ELSE ${value} END` : value;
+    return native ? sql(type)`CASE WHEN ${parsed} IS NULL THEN ${native[i]} ELSE ${value} END` : value;
   });
 }
 
@@ -40,7 +40,7 @@ export function jsonLines(schema: StructType, clean?: CleanJson): NativeRead {
     const from = `read_json(${list}, format = 'newline_delimited', records = true, compression = 'uncompressed',
       hive_partitioning = false, maximum_object_size = ${Math.max(longestLine + 2, DEFAULT_OBJECT_BYTES)},
       columns = {${keys.map(([name, type]) => `${quoteText(name)}: ${quoteText(type)}`).join(", ")}})`;
-    return { from, columns: native ?? preferParsed(schema, parsed, parsed, clean?.columns) };
+    return { from, columns: native ?? preferParsed(schema, parsed, clean?.columns) };
   };
   return {
     patterns: () => clean?.patterns ?? [],

@@ -1,0 +1,41 @@
+/** Spark's JSON form of a data type, which `schema.json()` gives and Parquet footers hold. */
+import { arrayOf, type DataType, fieldOf, isIntegral, mapOf, simpleString, structOf } from "../../plan/types.js";
+import { parseDataType } from "../../sql/index.js";
+
+export type TypeJson =
+  | string
+  | { type: "array"; elementType: TypeJson; containsNull: boolean }
+  | { type: "map"; keyType: TypeJson; valueType: TypeJson; valueContainsNull: boolean }
+  | { type: "struct"; fields: { name: string; type: TypeJson; nullable: boolean; metadata: object }[] };
+
+/** Everything is nullable, as in files. */
+export function typeToJson(type: DataType): TypeJson {
+  switch (type.kind) {
+    case "array":
+      return { type: "array", elementType: typeToJson(type.element), containsNull: true };
+    case "map":
+      return { type: "map", keyType: typeToJson(type.key), valueType: typeToJson(type.value), valueContainsNull: true };
+    case "struct": {
+      const fields = type.fields.map((field) => ({ name: field.name, type: typeToJson(field.type), nullable: true, metadata: {} }));
+      return { type: "struct", fields };
+    }
+    default:
+      return isIntegral(type) ? type.kind : simpleString(type);
+  }
+}
+
+function typeOf(json: TypeJson): DataType {
+  if (typeof json === "string") return parseDataType(json);
+  if (json.type === "array") return arrayOf(typeOf(json.elementType));
+  if (json.type === "map") return mapOf(typeOf(json.keyType), typeOf(json.valueType));
+  return structOf(json.fields.map((field) => fieldOf(field.name.toString(), typeOf(field.type))));
+}
+
+/** Undefined if the text is no such JSON. */
+export function typeFromJson(text: string): DataType | undefined {
+  try {
+    return typeOf(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}
