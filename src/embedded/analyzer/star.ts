@@ -10,7 +10,9 @@ import { type Output, passing } from "./tables.js";
 
 function expandTarget(target: readonly string[], scope: Scope): Output[] {
   const { columns, hidden = [] } = scope.input;
-  const own = [...hidden.filter(({ name }) => name !== "_metadata"), ...columns].filter((column) => fitsQualifier(column, target, scope.context.settings));
+  const own = [...hidden.filter(({ name }) => name !== "_metadata"), ...columns].filter((column) =>
+    fitsQualifier(column, target, scope.context.settings),
+  );
   if (own.length) return own.map(passing);
   const struct = findLocal({ parts: target }, scope);
   if (!struct) {

@@ -16,7 +16,12 @@ export function typeToJson(type: DataType): TypeJson {
     case "map":
       return { type: "map", keyType: typeToJson(type.key), valueType: typeToJson(type.value), valueContainsNull: true };
     case "struct": {
-      const fields = type.fields.map((field) => ({ name: field.name, type: typeToJson(field.type), nullable: true, metadata: {} }));
+      const fields = type.fields.map((field) => ({
+        name: field.name,
+        type: typeToJson(field.type),
+        nullable: true,
+        metadata: {},
+      }));
       return { type: "struct", fields };
     }
     default:

@@ -90,7 +90,8 @@ export function parquetSchema(elements: readonly SchemaElement[], lenient: boole
 /** Gives back their types to the integers that Spark's own schema says are intervals. */
 export function withIntervals(type: DataType, spark: DataType | undefined): DataType {
   if (type.kind === "array" && spark?.kind === "array") return arrayOf(withIntervals(type.element, spark.element));
-  if (type.kind === "map" && spark?.kind === "map") return mapOf(withIntervals(type.key, spark.key), withIntervals(type.value, spark.value));
+  if (type.kind === "map" && spark?.kind === "map")
+    return mapOf(withIntervals(type.key, spark.key), withIntervals(type.value, spark.value));
   if (type.kind === "struct" && spark?.kind === "struct")
     return structOf(type.fields.map((field, i) => fieldOf(field.name, withIntervals(field.type, spark.fields[i]?.type))));
   const isInterval = spark?.kind === (type.kind === "integer" ? "yearMonthInterval" : type.kind === "long" && "dayTimeInterval");

@@ -20,7 +20,10 @@ export function nativeFromJson(text: Typed, type: DataType, options: JsonOptions
   const { sqlType, convert } = carry(type, jsonCarrier(options));
   const parsed = variable(type);
   const members = type.kind === "struct" ? type.fields.map((field, i) => memberAt(parsed, i, field.type)) : [parsed];
-  const hasValue = list(members.map((member) => fragment`${member} IS NOT NULL`), " OR ");
+  const hasValue = list(
+    members.map((member) => fragment`${member} IS NOT NULL`),
+    " OR ",
+  );
   // The one-element list makes DuckDB parse the text once, however many fields there are.
   return sql(type, { nullable: true })`CASE WHEN regexp_full_match(${text}, ${tidyPattern(type, style)})
     OR (regexp_full_match(${text}, ${loose}) AND NOT regexp_matches(${text}, ${suspectPattern(type, style)}))

@@ -32,22 +32,39 @@ import { malformedRecord, modeRule, parsedFields, sampleOf } from "../../formats
 import { typeFromJson } from "../../formats/type-json.js";
 import { constant, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { constantArgument, type FunctionCall, type FunctionDefinition, type ScalarDefinition, typeMismatch } from "../definition.js";
+import {
+  constantArgument,
+  type FunctionCall,
+  type FunctionDefinition,
+  type ScalarDefinition,
+  typeMismatch,
+} from "../definition.js";
 
 function optionsAt(call: FunctionCall, index: number): Options {
   const arg = call.args[index];
   if (!arg) return {};
   if (arg.type.kind !== "map" || arg.kind !== "constant")
-    throw new SparkError("INVALID_OPTIONS.NON_MAP_FUNCTION", `The options of ${call.name} must be a constant map('name', 'value').`);
+    throw new SparkError(
+      "INVALID_OPTIONS.NON_MAP_FUNCTION",
+      `The options of ${call.name} must be a constant map('name', 'value').`,
+    );
   const entries = (arg.value ?? []) as MapEntries;
   if (entries.length && (arg.type.key.kind !== "string" || arg.type.value.kind !== "string"))
-    throw new SparkError("INVALID_OPTIONS.NON_STRING_TYPE", `The options of ${call.name} must be strings, not a ${sqlString(arg.type)}.`);
-  return Object.fromEntries(entries.flatMap(([name, value]) => (value === null ? [] : [[(name as string).toLowerCase(), value as string]])));
+    throw new SparkError(
+      "INVALID_OPTIONS.NON_STRING_TYPE",
+      `The options of ${call.name} must be strings, not a ${sqlString(arg.type)}.`,
+    );
+  return Object.fromEntries(
+    entries.flatMap(([name, value]) => (value === null ? [] : [[(name as string).toLowerCase(), value as string]])),
+  );
 }
 
 function schemaArgument({ name, args: [, arg] }: FunctionCall): DataType {
   if (arg.kind !== "constant" || arg.type.kind !== "string" || arg.value === null)
-    throw new SparkError("INVALID_SCHEMA.NON_STRING_LITERAL", `The schema of ${name} must be a constant string such as 'a INT', not ${arg.name}.`);
+    throw new SparkError(
+      "INVALID_SCHEMA.NON_STRING_LITERAL",
+      `The schema of ${name} must be a constant string such as 'a INT', not ${arg.name}.`,
+    );
   return asNullable(typeFromJson(arg.value as string) ?? parseDataType(arg.value as string));
 }
 
@@ -59,7 +76,10 @@ function sampleArgument(call: FunctionCall): string {
 
 function checkMode(call: FunctionCall, { mode }: TextOptions): void {
   if (mode === "DROPMALFORMED")
-    throw new SparkError("PARSE_MODE_UNSUPPORTED", `${call.name} cannot drop rows. Use the mode PERMISSIVE and a filter, or FAILFAST.`);
+    throw new SparkError(
+      "PARSE_MODE_UNSUPPORTED",
+      `${call.name} cannot drop rows. Use the mode PERMISSIVE and a filter, or FAILFAST.`,
+    );
 }
 
 /** Says once that values come out null, and once more if later a whole one does. */
@@ -100,7 +120,8 @@ function fromJson(call: FunctionCall): Typed {
     const [row] = applyMode(parsed, text);
     if (!row) return null;
     const isAllNull = parsed.rows[0].every((value) => value === null);
-    if (parsed.problem || isAllNull) report(text, isAllNull, () => parsed.problem?.reason ?? strangeKeys(root as JsonNode, fields));
+    if (parsed.problem || isAllNull)
+      report(text, isAllNull, () => parsed.problem?.reason ?? strangeKeys(root as JsonNode, fields));
     return type.kind === "struct" ? row : row[0];
   };
   const [text] = call.args;
@@ -130,7 +151,10 @@ function schemaOfJson(call: FunctionCall): Typed {
 function fromCsv(call: FunctionCall): Typed {
   const type = schemaArgument(call);
   if (type.kind !== "struct")
-    throw new SparkError("INVALID_SCHEMA.NON_STRUCT_TYPE", `The schema of from_csv must be a list of columns, not ${sqlString(type)}.`);
+    throw new SparkError(
+      "INVALID_SCHEMA.NON_STRUCT_TYPE",
+      `The schema of from_csv must be a list of columns, not ${sqlString(type)}.`,
+    );
   const options = csvOptions(optionsAt(call, 2), call.settings, "read");
   checkMode(call, options);
   const fields = parsedFields(type.fields, options);
@@ -140,7 +164,12 @@ function fromCsv(call: FunctionCall): Typed {
   const parse = (text: string): Datum => {
     const parsed = read(splitCsv(text, options));
     const [row] = applyMode(parsed, text);
-    if (parsed.problem && text) report(text, parsed.rows[0].every((value) => value === null), () => parsed.problem?.reason);
+    if (parsed.problem && text)
+      report(
+        text,
+        parsed.rows[0].every((value) => value === null),
+        () => parsed.problem?.reason,
+      );
     return row;
   };
   return script(type, [call.args[0]], parse);
@@ -152,7 +181,9 @@ function toCsv(call: FunctionCall): Typed {
     throw typeMismatch(call, "UNSUPPORTED_INPUT_TYPE", `it takes a struct without variants, not ${sqlString(row.type)}.`);
   const values = row.type.fields.map((field, i) => memberAt(row, i, field.type));
   const line = csvLine(values, csvOptions(optionsAt(call, 1), call.settings, "write"), call.settings);
-  return sql(STRING, { nullable: true })`CASE WHEN ${row} IS NOT NULL THEN ${values.length > 1 ? line : sql(STRING)`nullif(${line}, '')`} END`;
+  return sql(STRING, {
+    nullable: true,
+  })`CASE WHEN ${row} IS NOT NULL THEN ${values.length > 1 ? line : sql(STRING)`nullif(${line}, '')`} END`;
 }
 
 function schemaOfCsv(call: FunctionCall): Typed {
@@ -163,7 +194,12 @@ function schemaOfCsv(call: FunctionCall): Typed {
 }
 
 /** The options come last, and a column is named after the first argument alone. */
-function definition(name: string, params: ScalarDefinition["params"], fold: readonly number[], resolve: ScalarDefinition["resolve"]): ScalarDefinition {
+function definition(
+  name: string,
+  params: ScalarDefinition["params"],
+  fold: readonly number[],
+  resolve: ScalarDefinition["resolve"],
+): ScalarDefinition {
   return { name, params: [...params, "any"], required: params.length, fold, resolve, display: ([first]) => `${name}(${first})` };
 }
 
