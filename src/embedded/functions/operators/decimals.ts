@@ -1,0 +1,122 @@
+/** Exact decimal arithmetic. DuckDB does it while every step fits in 38 digits, and TypeScript beyond. */
+import { type DecimalType, decimalOf, LONG, MAX_DECIMAL_PRECISION } from "../../../plan/types.js";
+import { constant, type Fragment, fragment, raw, script, sql, typeName } from "../../ir/build.js";
+import type { Typed } from "../../ir/typed.js";
+import type { CastMode } from "../../types/cast-rules.js";
+import { adjustedDecimal, divideRounded, type Exact, fitDecimal, powerOfTen, rescale, wholeDigits } from "../../types/decimal.js";
+import { withFallback } from "../../types/fallback.js";
+import { integerDatum } from "../../types/integers.js";
+import { plainCast } from "../../types/native-cast.js";
+import type { Operator } from "./numbers.js";
+
+/** DuckDB keeps decimals of up to this many digits in 64 bits, and does not widen them by itself. */
+const NARROW_DIGITS = 18;
+/** One digit short of the limit, so that a guard computed in doubles is safe. */
+const SAFE_DIGITS = MAX_DECIMAL_PRECISION - 1;
+
+type DecimalOperator = Exclude<Operator, "div">;
+
+function typeOf(value: Typed): DecimalType {
+  return value.type as DecimalType;
+}
+
+/** The whole digits and the scale that Spark gives a result, before it limits them to 38. */
+function idealShape(operator: DecimalOperator, a: DecimalType, b: DecimalType): readonly [whole: number, scale: number] {
+  const scale = Math.max(a.scale, b.scale);
+  switch (operator) {
+    case "+":
+    case "-":
+      return [Math.max(wholeDigits(a), wholeDigits(b)) + 1, scale];
+    case "*":
+      return [wholeDigits(a) + wholeDigits(b) + 1, a.scale + b.scale];
+    case "/":
+      return [wholeDigits(a) + b.scale, Math.max(6, a.scale + b.precision + 1)];
+    default:
+      return [Math.min(wholeDigits(a), wholeDigits(b)), scale];
+  }
+}
+
+function compute(operator: DecimalOperator, a: Exact, b: Exact, resultScale: number): Exact {
+  if (operator === "*") return { unscaled: a.unscaled * b.unscaled, scale: a.scale + b.scale };
+  const scale = Math.max(a.scale, b.scale);
+  const [x, y] = [rescale(a, scale), rescale(b, scale)];
+  if (operator === "/") return { unscaled: divideRounded(x * powerOfTen(resultScale), y), scale: resultScale };
+  if (operator === "+" || operator === "-") return { unscaled: operator === "+" ? x + y : x - y, scale };
+  return { unscaled: operator === "pmod" && x % y < 0n ? ((x % y) + y) % y : x % y, scale };
+}
+
+function withDigits(value: Typed, digits: number): Typed {
+  const { precision, scale } = typeOf(value);
+  return precision >= digits ? value : plainCast(value, decimalOf(digits, scale));
+}
+
+function isBelow(size: Fragment, digits: number): Fragment {
+  return fragment`abs(${size}) < ${raw(`1e${digits}`)}`;
+}
+
+function asDouble(value: Typed): Fragment {
+  return fragment`CAST(${value} AS DOUBLE)`;
+}
+
+/** The digits of a decimal as an integer. Its whole digits and twice its scale must fit in 38. */
+function unscaledOf(value: Typed): Fragment {
+  const { scale } = typeOf(value);
+  const shift = constant(powerOfTen(scale), decimalOf(scale + 1, 0));
+  return fragment`CAST(${scale === 0 ? value : fragment`${withDigits(value, NARROW_DIGITS + 1)} * ${shift}`} AS HUGEINT)`;
+}
+
+/** Divides to one digit more than is needed, and lets the cast round that away. */
+function nativeQuotient(left: Typed, right: Typed, type: DecimalType): Typed | undefined {
+  const [a, b, scale] = [typeOf(left), typeOf(right), type.scale + 1];
+  const shift = scale + b.scale - a.scale;
+  const [leftRoom, rightRoom] = [SAFE_DIGITS - Math.max(2 * a.scale, scale + b.scale), SAFE_DIGITS - 2 * b.scale];
+  if (shift < 0 || leftRoom < 0 || rightRoom < 0) return undefined;
+  const digits = fragment`CAST(${unscaledOf(left)} * ${powerOfTen(shift)} // ${unscaledOf(right)} AS DECIMAL(38,0))`;
+  return sql(type)`CASE WHEN ${isBelow(asDouble(left), leftRoom)} AND ${isBelow(asDouble(right), rightRoom)}
+    THEN TRY_CAST(${digits} * ${constant(1n, decimalOf(scale, scale))} AS ${typeName(type)}) END`;
+}
+
+/** The result for operands that are small enough, and null for the others. */
+function nativeForSmall(operator: DecimalOperator, left: Typed, right: Typed, type: DecimalType): Typed | undefined {
+  if (operator === "/") return nativeQuotient(left, right, type);
+  const [, scale] = idealShape(operator, typeOf(left), typeOf(right));
+  if (scale >= SAFE_DIGITS) return undefined;
+  if (operator === "*") {
+    return sql(type)`CASE WHEN ${isBelow(fragment`${asDouble(left)} * ${asDouble(right)}`, SAFE_DIGITS - scale)}
+      THEN TRY_CAST(${withDigits(left, NARROW_DIGITS + 1)} * ${right} AS ${typeName(type)}) END`;
+  }
+  const [x, y] = [left, right].map((value) => fragment`TRY_CAST(${value} AS ${typeName(decimalOf(SAFE_DIGITS, scale))})`);
+  const result =
+    operator === "pmod"
+      ? fragment`CASE WHEN ${x} % ${y} < 0 THEN (${x} % ${y} + ${y}) % ${y} ELSE ${x} % ${y} END`
+      : fragment`${x} ${raw(operator)} ${y}`;
+  return sql(type)`TRY_CAST(${result} AS ${typeName(type)})`;
+}
+
+/** Both operands are decimals, and a divisor is not zero. */
+export function decimalArithmetic(operator: DecimalOperator, left: Typed, right: Typed, mode: CastMode): Typed {
+  const [a, b] = [typeOf(left), typeOf(right)];
+  const [whole, scale] = idealShape(operator, a, b);
+  const type = adjustedDecimal(whole, scale);
+  if (whole + scale <= MAX_DECIMAL_PRECISION && (operator === "+" || operator === "-" || operator === "*")) {
+    const first = type.precision > NARROW_DIGITS ? withDigits(left, NARROW_DIGITS + 1) : left;
+    return sql(type)`CAST(${first} ${raw(operator)} ${right} AS ${typeName(type)})`;
+  }
+  const exact = (x: bigint, y: bigint): bigint | null =>
+    y === 0n && !"+-*".includes(operator)
+      ? null
+      : fitDecimal(
+          compute(operator, { unscaled: x, scale: a.scale }, { unscaled: y, scale: b.scale }, type.scale),
+          type,
+          mode === "ansi",
+        );
+  return withFallback(script(type, [left, right], exact, { nullable: true }), (x, y) => nativeForSmall(operator, x, y, type));
+}
+
+/** `div` of two decimals. */
+export function decimalQuotient(left: Typed, right: Typed): Typed {
+  const [a, b] = [typeOf(left), typeOf(right)];
+  return script(LONG, [left, right], (x: bigint, y: bigint) =>
+    y === 0n ? null : integerDatum((x * powerOfTen(b.scale)) / (y * powerOfTen(a.scale)), LONG),
+  );
+}
