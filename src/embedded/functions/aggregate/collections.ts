@@ -74,7 +74,7 @@ function listagg(call: FunctionCall): Typed {
 
 export const COLLECTIONS: AggregateDefinition[] = [
   { ...collector("collect_list", ({ args }, keepNulls) => listOf(args[0], { keepNulls })), aliases: ["array_agg"] },
-  collector("collect_set", (call, keepNulls) => setOf(withoutMaps(call), call, keepNulls)),
+  collector("collect_set", (call, keepNulls) => setOf(withoutMaps(call), call, { keepNulls })),
   { ...collector("collect_union", union), params: ["array"] },
   {
     kind: "aggregate",

@@ -2,7 +2,7 @@
 import { arrayOf, type DataType, fieldOf, LONG, type StructType, structOf } from "../../../plan/types.js";
 import { physicalType } from "../../engine/physical.js";
 import { aggregateState, sql, typeName } from "../../ir/build.js";
-import type { AggregateState, Typed } from "../../ir/typed.js";
+import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import type { FunctionCall } from "../definition.js";
 
 export function tupleOf(...types: readonly DataType[]): StructType {
@@ -22,14 +22,22 @@ export function withValue(name: string, value: string, body: string): string {
   return `list_transform([${value}], lambda ${name}: ${body})[1]`;
 }
 
-/** A state that DuckDB's aggregate `name` both computes and merges, such as `max`. */
-export function selfMerging(name: string, value: Typed): AggregateState {
+const plainCall: CallWriter = (name, args, { filter } = {}) =>
+  `${name}(${args.join(", ")})${filter ? ` FILTER (WHERE ${filter})` : ""}`;
+
+/** A state of the value's own type, which is merged in the way that it is computed. */
+export function combinedBy(value: Typed, combine: (column: string, write: CallWriter) => string): AggregateState {
   return aggregateState(
     value.type,
     [value],
-    (args, call) => call(name, args),
-    (state) => `${name}(${state})`,
+    ([arg], write) => combine(arg, write),
+    (state) => combine(state, plainCall),
   );
+}
+
+/** A state that DuckDB's aggregate `name` both computes and merges, such as `max`. */
+export function selfMerging(name: string, value: Typed): AggregateState {
+  return combinedBy(value, (column, write) => write(name, [column]));
 }
 
 /** How many rows have a value; with none given, how many rows there are. */
@@ -66,8 +74,8 @@ export function sortedSet(list: string): string {
 }
 
 /** A group's distinct values in ascending order, or null if there are none. */
-export function setOf(value: Typed, call: FunctionCall, keepNulls = false): AggregateState {
-  const all = listOf(value, { keepNulls, tidy: sortedSet });
+export function setOf(value: Typed, call: FunctionCall, { keepNulls, tidy = (list) => list }: ListOptions = {}): AggregateState {
+  const all = listOf(value, { keepNulls, tidy: (list) => tidy(sortedSet(list)) });
   const partial: AggregateState["partial"] = (args, write) =>
     all.partial(args, (name, [arg], extras) => write(name, [call.distinct ? arg : `DISTINCT ${arg}`], extras));
   return { ...all, partial };

@@ -1,0 +1,71 @@
+/** `approx_count_distinct`: HyperLogLog++ on Spark's hash, so that the estimate is Spark's to the unit. */
+import { SparkError } from "../../../plan/errors.js";
+import { DOUBLE, INT, LONG } from "../../../plan/types.js";
+import { script, sql } from "../../ir/build.js";
+import type { Typed } from "../../ir/typed.js";
+import { type AggregateDefinition, constantArgument, type FunctionCall } from "../definition.js";
+import { callText } from "./names.js";
+import { orEmpty, setOf, withValue } from "./states.js";
+
+const DEFAULT_DEVIATION = 0.05;
+const MIN_PRECISION = 4;
+const MAX_PRECISION = 24;
+const NEIGHBOURS = 6;
+/** A register is stored as `index * RANKS + rank`, and only if it has been set. */
+const RANKS = 64;
+
+type BiasPoints = readonly (readonly number[])[];
+
+function biasAt(points: BiasPoints, raw: number): number {
+  const nearest = points.toSorted((a, b) => Math.abs(a[0] - raw) - Math.abs(b[0] - raw)).slice(0, NEIGHBOURS);
+  return nearest.reduce((sum, point) => sum + point[1], 0) / NEIGHBOURS;
+}
+
+async function estimator(precision: number): Promise<(registers: readonly number[]) => bigint> {
+  const { BIASES, THRESHOLDS } = await import("./hyperloglog-data.js");
+  const points = BIASES[precision - MIN_PRECISION]?.split(/\s+/).map((pair) => pair.split(":").map(Number));
+  const threshold = THRESHOLDS[precision - MIN_PRECISION] ?? 0;
+  const size = 2 ** precision;
+  const alpha = [0.673, 0.697, 0.709][precision - MIN_PRECISION] ?? 0.7213 / (1 + 1.079 / size);
+  return (registers) => {
+    const unset = size - registers.length;
+    const raw = (alpha * size * size) / registers.reduce((sum, register) => sum + 2 ** -(register % RANKS), unset);
+    const linear = size * Math.log(size / unset);
+    if (unset > 0 && (linear <= threshold || raw <= 2.5 * size)) return BigInt(Math.round(linear));
+    return BigInt(Math.round(points && raw < 5 * size ? raw - biasAt(points, raw) : raw));
+  };
+}
+
+/** Keeps the highest rank of each register in a sorted list. */
+function highestRanks(sorted: string): string {
+  const lasts = `list_filter(seen, lambda register, i: register // ${RANKS} IS DISTINCT FROM seen[i + 1] // ${RANKS})`;
+  return withValue("seen", sorted, lasts);
+}
+
+async function approximateCount(call: FunctionCall): Promise<Typed> {
+  const deviation = call.args.length > 1 ? (constantArgument<number>(call, 1) ?? 0) : DEFAULT_DEVIATION;
+  const precision = Math.ceil((2 * Math.log(1.106 / deviation)) / Math.log(2));
+  if (!(precision >= MIN_PRECISION && precision <= MAX_PRECISION))
+    throw new SparkError(
+      "INVALID_PARAMETER_VALUE.RANGE",
+      `approx_count_distinct takes a deviation from 0.0003 to 0.39, not ${deviation}.`,
+    );
+  const [value] = call.args;
+  const hash = await call.invoke("xxhash64", value);
+  const bits = 64 - precision;
+  const register = sql(INT)`CAST(((${hash} >> ${bits}) & ${2 ** precision - 1}) * ${RANKS}
+    + ${bits} - floor(log2(greatest(CAST(${hash} & ${2n ** BigInt(bits) - 1n} AS DOUBLE), 0.5))) AS INTEGER)`;
+  // Multiplying keeps the hash out of a CASE, where DuckDB would compute it twice.
+  const seen = setOf(sql(INT)`${register} * CASE WHEN ${value} IS NOT NULL THEN 1 END`, call, { tidy: highestRanks });
+  return script(LONG, [orEmpty(seen)], await estimator(precision));
+}
+
+export const APPROX_COUNT_DISTINCT: AggregateDefinition = {
+  kind: "aggregate",
+  name: "approx_count_distinct",
+  params: ["any", DOUBLE],
+  required: 1,
+  fold: [1],
+  display: (args, call) => callText(call.name, args.slice(0, 1), call),
+  resolve: approximateCount,
+};
