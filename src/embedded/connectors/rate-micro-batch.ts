@@ -1,7 +1,7 @@
 /** The same number of rows in every batch, with times that do not depend on any clock. */
 import type { Connector, Offset, StreamSource } from "./connector.js";
 import { checkRateRequest, generatedRows, RATE_SCHEMA } from "./generated-rows.js";
-import { invalidOption, wholeOption } from "./stream-options.js";
+import { missingOption, wholeOption } from "./stream-options.js";
 
 /** The next value, and the time of its batch in milliseconds. */
 type Position = { readonly offset: number; readonly timestamp: number };
@@ -35,7 +35,7 @@ export const rateMicroBatchConnector: Connector = {
   async readStream(request) {
     checkRateRequest(request);
     const rowsPerBatch = wholeOption(request.options, "rowsPerBatch", 1);
-    if (rowsPerBatch === undefined) throw invalidOption("rowsPerBatch", undefined, "the number of rows in each batch");
+    if (rowsPerBatch === undefined) throw missingOption("rowsPerBatch", "the number of rows in each batch");
     const startTimestamp = wholeOption(request.options, "startTimestamp", 0) ?? 0;
     const advanceMs = wholeOption(request.options, "advanceMillisPerBatch", 0) ?? 1000;
     return {

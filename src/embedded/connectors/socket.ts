@@ -4,10 +4,11 @@ import net from "node:net";
 import type { DatumRow } from "../../plan/datum.js";
 import { messageOf, SparkError } from "../../plan/errors.js";
 import { fieldOf, STRING, type StructType, structOf, TIMESTAMP } from "../../plan/types.js";
+import { flag, invalidOption } from "../formats/options.js";
 import type { Connector, Offset, Scan, SourceContext, StreamSource } from "./connector.js";
 import { LineSplitter } from "./line-splitter.js";
 import { localScan } from "./local.js";
-import { flagOption, invalidOption, refuseSchema, wholeOption } from "./stream-options.js";
+import { missingOption, refuseSchema, wholeOption } from "./stream-options.js";
 
 /** In characters. */
 const DEFAULT_MAX_LINE_LENGTH = 16 * 1024 * 1024;
@@ -137,12 +138,12 @@ export const socketConnector: Connector = {
   async readStream(request) {
     const { options } = request;
     const value = fieldOf("value", STRING);
-    const schema = structOf(flagOption(options, "includeTimestamp") ? [value, fieldOf("timestamp", TIMESTAMP)] : [value]);
+    const schema = structOf(flag(options, "includeTimestamp", false) ? [value, fieldOf("timestamp", TIMESTAMP)] : [value]);
     refuseSchema(request, schema, 'parse each line with F.from_json("value", schema) or F.split("value", ",")');
-    if (!options.host) throw invalidOption("host", options.host, 'the server\'s name, such as "localhost"');
+    if (!options.host) throw missingOption("host", 'the server\'s name, such as "localhost"');
     const port = wholeOption(options, "port", 1);
-    if (port === undefined || port > MAX_PORT)
-      throw invalidOption("port", options.port, `the server's port, from 1 to ${MAX_PORT}`);
+    if (port === undefined) throw missingOption("port", "the server's port");
+    if (port > MAX_PORT) throw invalidOption("port", options.port, `at most ${MAX_PORT}`);
     const maxLineLength = wholeOption(options, "maxLineLength", 1) ?? DEFAULT_MAX_LINE_LENGTH;
     const checked: SocketOptions = { host: options.host, port, maxLineLength, schema };
     return { schema, kind: "socket", open: async (context) => new SocketSource(await connect(checked), checked, context) };

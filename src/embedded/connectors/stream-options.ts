@@ -2,6 +2,7 @@
 import { SparkError } from "../../plan/errors.js";
 import type { Options } from "../../plan/plan.js";
 import { type StructType, sqlString } from "../../plan/types.js";
+import { invalidOption, option } from "../formats/options.js";
 import type { ReadRequest } from "./connector.js";
 
 const DURATION_UNITS: readonly (readonly [RegExp, number])[] = [
@@ -13,28 +14,21 @@ const DURATION_UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(d|days?)$/, 86_400_000],
 ];
 
-export function invalidOption(name: string, value: string | undefined, expected: string): SparkError {
-  const found = value === undefined ? "is missing" : `cannot be "${value}"`;
-  return new SparkError("INVALID_OPTION_VALUE", `The option ${name} ${found}. Set it to ${expected}.`);
+export function missingOption(name: string, expected: string): SparkError {
+  return new SparkError("INVALID_OPTION_VALUE", `The option "${name}" is missing. Set it to ${expected}.`);
 }
 
 export function wholeOption(options: Options, name: string, least: number): number | undefined {
-  const text = options[name.toLowerCase()];
+  const text = option(options, name);
   if (text === undefined) return undefined;
   const value = /^\s*\+?\d+\s*$/.test(text) ? Number(text) : Number.NaN;
   if (Number.isSafeInteger(value) && value >= least) return value;
   throw invalidOption(name, text, `a whole number of ${least} or more`);
 }
 
-export function flagOption(options: Options, name: string): boolean {
-  const text = options[name.toLowerCase()] ?? "false";
-  if (!/^(true|false)$/i.test(text)) throw invalidOption(name, text, "true or false");
-  return text.toLowerCase() === "true";
-}
-
 /** In milliseconds. A number without a unit counts in `bareUnit`. */
 export function durationOption(options: Options, name: string, bareUnit: "ms" | "s"): number | undefined {
-  const text = options[name.toLowerCase()];
+  const text = option(options, name);
   if (text === undefined) return undefined;
   const match = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase());
   const unit = match && DURATION_UNITS.find(([pattern]) => pattern.test(match[2] || bareUnit));
