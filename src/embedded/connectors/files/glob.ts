@@ -6,7 +6,8 @@ export function isGlob(path: string): boolean {
   return /[*?[\]{}\\]/.test(path);
 }
 
-function alternatives(glob: string): string[] {
+/** The globs without braces that this one stands for. */
+export function alternatives(glob: string): string[] {
   const group = /(?<!\\)\{((?:[^{}\\]|\\.)*)\}/.exec(glob);
   if (!group) return [glob];
   const [before, after] = [glob.slice(0, group.index), glob.slice(group.index + group[0].length)];

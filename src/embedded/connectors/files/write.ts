@@ -97,7 +97,10 @@ function copyStatement(rows: string, writer: FileWriter, keys: readonly string[]
 }
 
 /** Runs the query to its end without touching the target. */
-export async function stageFiles(write: WriteShape & { readonly relation: Relation }, workspace: Workspace): Promise<Staged> {
+export async function stageFiles(
+  write: WriteShape & { readonly relation: Relation; readonly job?: string },
+  workspace: Workspace,
+): Promise<Staged> {
   const { relation, options } = write;
   const { settings } = workspace;
   const positions = await checkWrite(schemaOf(relation.output), write, settings);
@@ -114,7 +117,7 @@ export async function stageFiles(write: WriteShape & { readonly relation: Relati
     return workspace.run(copyStatement(await workspace.compile(relation), writer, allKeys, target, workspace));
   });
   const found = allKeys.length === 0 ? [{ local: target, keys: [] }] : rowCount > 0 ? await filesIn(target) : [];
-  const job = randomUUID();
+  const job = write.job ?? randomUUID();
   const files = found.map(({ local, keys: values }, i) => {
     const folders = positions.map(
       (at, level) => `${escapeSegment(relation.output[at].name)}=${escapeSegment(values[level]) || NULL_PARTITION}/`,
