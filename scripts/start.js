@@ -1,0 +1,36 @@
+// `npm start`: opens the first tutorial in JupyterLab. Arguments go to JupyterLab.
+import { spawn, spawnSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import path from "node:path";
+import { installAndBuild, root, run, script } from "./project.js";
+import { LAB_PACKAGES } from "./services/jupyter.js";
+import { pythonEnvironment } from "./services/python.js";
+
+await script(() => {
+  installAndBuild();
+  const lab = hasJupyterLab() ? "jupyter-lab" : pythonEnvironment("jupyter", LAB_PACKAGES).program("jupyter-lab");
+  run(process.execPath, ["install.js", "--user"]);
+  const asRoot = process.getuid?.() === 0 ? ["--allow-root"] : [];
+  const args = process.argv.slice(2);
+  const server = spawn(lab, [...(namesPlace(args) ? [] : firstTutorial()), ...asRoot, ...args], { cwd: root, stdio: "inherit" });
+  // Ctrl-C reaches JupyterLab from the terminal, and it asks before it quits.
+  process.on("SIGINT", () => undefined);
+  process.on("SIGTERM", () => server.kill());
+  server.on("exit", (status) => process.exit(status ?? 1));
+});
+
+function hasJupyterLab() {
+  const { status, stdout } = spawnSync("jupyter-lab", ["--version"], { encoding: "utf8" });
+  return status === 0 && Number.parseInt(stdout, 10) >= 4;
+}
+
+function namesPlace(args) {
+  return args.some((arg, at) => /^--(notebook-dir|ServerApp\.root_dir)/.test(arg) || (at === 0 && !arg.startsWith("-")));
+}
+
+function firstTutorial() {
+  const folder = path.join(root, "notebooks");
+  const name = existsSync(folder) && readdirSync(folder).find((file) => /^01-.*\.ipynb$/.test(file));
+  // The default address also opens it for someone who follows the printed link.
+  return name ? [path.join(folder, name), `--LabApp.default_url=/lab/tree/${name}`] : [];
+}
