@@ -122,6 +122,9 @@ export function dataType(cursor: Cursor): T.DataType {
   if (name === "TIMESTAMP" && cursor.accept("WITHOUT", "TIME", "ZONE")) return T.TIMESTAMP_NTZ;
   if (name === "TIMESTAMP" && cursor.accept("WITH", "LOCAL", "TIME", "ZONE")) return T.TIMESTAMP;
   const sizes = cursor.at("(") ? cursor.parenthesizedList(() => cursor.integer()) : [];
+  if (name.startsWith("TIMESTAMP") && sizes.length === 1) {
+    if (sizes.pop() !== 6) throw unsupported("A timestamp with a precision other than 6", "Leave the precision out.");
+  }
   if (["DECIMAL", "DEC", "NUMERIC"].includes(name) && sizes.length <= 2)
     return decimalType(cursor, sizes[0] ?? 10, sizes[1] ?? 0);
   const sized = ["CHAR", "CHARACTER", "VARCHAR"].includes(name);

@@ -1,4 +1,5 @@
 /** Spark SQL and DDL text to plans. */
+import { SparkError } from "../plan/errors.js";
 import type { Expression } from "../plan/expression.js";
 import type { Statement } from "../plan/statement.js";
 import { type DataType, type StructType, structOf } from "../plan/types.js";
@@ -49,10 +50,20 @@ function atColumns(cursor: Cursor): boolean {
   return cursor.key(1) === ":" || (cursor.atIdentifier(1) && !["COLLATE", "WITH", "WITHOUT"].includes(cursor.key(1)));
 }
 
+/** Spark tries the text as one type first and reports that attempt, so here an unknown type counts as a syntax error. */
+function columnsAsType(cursor: Cursor): StructType {
+  try {
+    return structOf(cursor.list(() => field(cursor)));
+  } catch (error) {
+    if (!(error instanceof SparkError) || error.errorClass !== "UNSUPPORTED_DATATYPE") throw error;
+    throw new SparkError("PARSE_SYNTAX_ERROR", error.message.replace(/^\[\w+\] /, ""), { position: error.position });
+  }
+}
+
 /** A type such as `array<int>`, or a list of columns, which is a struct. */
 export function parseDataType(text: string): DataType {
   const cursor = new Cursor(text);
-  const type = atColumns(cursor) ? structOf(cursor.list(() => field(cursor))) : dataType(cursor);
+  const type = atColumns(cursor) ? columnsAsType(cursor) : dataType(cursor);
   cursor.expectEnd();
   return type;
 }

@@ -6,10 +6,22 @@ const AFTER_QUERY = keywords(`${SET_OPERATORS} ORDER SORT CLUSTER DISTRIBUTE LIM
 const NEVER_TABLE_ALIAS = keywords(`${SET_OPERATORS} ANTI CROSS FULL INNER JOIN LATERAL LEFT NATURAL ON RIGHT SEMI USING`);
 const BEFORE_BY = keywords("GROUP ORDER SORT CLUSTER DISTRIBUTE");
 const CLAUSES = keywords(`${SET_OPERATORS} FROM WHERE HAVING LIMIT OFFSET SELECT QUALIFY`);
+const PIPE_OPERATORS = keywords("SELECT EXTEND SET DROP AS WHERE AGGREGATE ORDER LIMIT JOIN UNION PIVOT UNPIVOT");
 const AFTER_NAME = keywords(", ) . = IS");
 
 export function atStatementEnd(cursor: Cursor, ahead = 0): boolean {
   return cursor.peek(ahead).kind === "end" || cursor.key(ahead) === ";";
+}
+
+/** Whether `|` comes next as the short form of `|>`, and not as the bitwise OR. */
+export function atShortPipe(cursor: Cursor): boolean {
+  return (
+    cursor.at("|") &&
+    PIPE_OPERATORS.has(cursor.key(1)) &&
+    !AFTER_NAME.has(cursor.key(2)) &&
+    !atStatementEnd(cursor, 2) &&
+    cursor.key(2) !== "FROM"
+  );
 }
 
 /** Whether a query starts here, as opposed to an expression or a join that merely begins with a subquery. */
@@ -39,7 +51,7 @@ export function atClause(cursor: Cursor): boolean {
   if (key === "WINDOW") return cursor.atIdentifier(1) && cursor.key(2) === "AS";
   if (key === "LATERAL") return cursor.key(1) === "VIEW";
   if (!CLAUSES.has(key) || cursor.at(key, ",") || cursor.at(key, "FROM")) return false;
-  return (key !== "LIMIT" && key !== "OFFSET") || !(cursor.at(key, ")") || atStatementEnd(cursor, 1));
+  return key === "FROM" || !(cursor.at(key, ")") || atStatementEnd(cursor, 1));
 }
 
 /** Whether a column's alias follows without AS. */

@@ -30,6 +30,8 @@ export class Parser extends Cursor {
   readonly windowReferences: WindowReference[] = [];
   /** The members of each `(a, b)` and `struct(a, b)`, which VALUES, IN and GROUP BY take apart. */
   readonly rows = new Map<Expression, readonly Expression[]>();
+  /** The column names of `variant:path` expressions, for when they have no alias. */
+  readonly pathNames = new Map<Expression, string>();
   positionalParameters = 0;
   hasNamedParameters = false;
   private readonly grammar: Grammar;

@@ -36,7 +36,8 @@ export interface Analyzed {
 function analyzeSql(plan: SqlText, context: Context): Promise<Table> | Table {
   const result = context.analysis.catalog.commandResults.get(plan);
   if (result) return scanTable(result);
-  const statement = parseStatement(plan.text, context.settings);
+  const { timeZone, ansi } = context.settings;
+  const statement = parseStatement(plan.text, { timeZone, ansi, args: plan.args });
   if (statement.kind === "query")
     return analyzePlan(statement.plan, { ...context, inSql: true, parameters: plan.args, commonTables: new Map() });
   throw new SparkError("COMMAND_NOT_EXECUTED", "This SQL command failed or never ran, so it has no rows.");

@@ -90,7 +90,8 @@ const HANDLERS: Handlers = {
 };
 
 export async function runSqlCommand(plan: SqlText, context: CommandContext): Promise<void> {
-  const statement = parseStatement(plan.text, context.workspace.settings);
+  const { timeZone, ansi } = context.workspace.settings;
+  const statement = parseStatement(plan.text, { timeZone, ansi, args: plan.args });
   if (statement.kind === "query") return;
   const result = await HANDLERS[statement.kind](statement as never, { ...context, parameters: plan.args });
   context.catalog.commandResults.set(plan, (result as Scan | undefined) ?? resultOf([], []));

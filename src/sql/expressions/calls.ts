@@ -82,7 +82,7 @@ function specialForm(parser: Parser, name: string): Expression | undefined {
     case "substring":
       return hasKeyword(parser, "FROM") ? keywordCall(parser, "substring", ["FROM"], ["FOR", ","]) : undefined;
     case "position":
-      return hasKeyword(parser, "IN") ? keywordCall(parser, name, ["IN"]) : undefined;
+      return hasKeyword(parser, "IN") ? keywordCall(parser, "locate", ["IN"]) : undefined;
     case "overlay":
       return hasKeyword(parser, "PLACING") ? keywordCall(parser, name, ["PLACING", "FROM"], ["FOR"]) : undefined;
     default:

@@ -33,7 +33,8 @@ function typedByUnits(cursor: Cursor, start: Token, text: string, interval: Cale
   }
   if (type.kind === "yearMonthInterval") return literalOf(interval.months, type);
   const micros = BigInt(interval.days) * MICROS_PER_DAY + interval.micros;
-  if (BigInt.asIntN(64, micros) !== micros) throw cursor.error("ARITHMETIC_OVERFLOW", "This interval is too long.", start);
+  if (BigInt.asIntN(64, micros) !== micros)
+    throw cursor.error("INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION", "This interval is too long.", start);
   return literalOf(micros, type);
 }
 

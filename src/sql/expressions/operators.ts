@@ -2,7 +2,7 @@ import { callOf, type Expression, literalOf } from "../../plan/expression.js";
 import { BOOLEAN, STRING } from "../../plan/types.js";
 import { keywords } from "../cursor.js";
 import { balance } from "../limits.js";
-import { atQuery, atStatementEnd } from "../lookahead.js";
+import { atQuery, atShortPipe, atStatementEnd } from "../lookahead.js";
 import type { Parser } from "../parser.js";
 import { primary } from "./primary.js";
 
@@ -37,7 +37,7 @@ export function valueExpression(parser: Parser, loosest = 0): Expression {
   for (;;) {
     const key = parser.key();
     const precedence = PRECEDENCE.get(key);
-    if (precedence === undefined || precedence < loosest || isAlias(parser)) return left;
+    if (precedence === undefined || precedence < loosest || isAlias(parser) || atShortPipe(parser)) return left;
     if (key === "DIV" && atStatementEnd(parser, 1)) return left;
     parser.next();
     const right = valueExpression(parser, precedence + 1);
@@ -62,8 +62,11 @@ function isPredicate(parser: Parser, value: Expression): Expression {
 }
 
 function inPredicate(parser: Parser, value: Expression): Expression {
+  if (parser.at("(", ")")) throw parser.error("INVALID_SQL_SYNTAX.EMPTY_IN_PREDICATE", "IN needs at least one value.");
+  // A subquery in a second pair of parentheses is a list of one scalar.
+  const isDoubled = parser.at("(", "(") && parser.key(parser.afterParentheses(1)) === ")";
   return parser.parenthesized(() =>
-    atQuery(parser)
+    atQuery(parser) && !isDoubled
       ? { kind: "subquery", form: "in", plan: parser.query(), values: parser.membersOf(value) }
       : { kind: "call", name: "in", args: [value, ...parser.expressions()] },
   );

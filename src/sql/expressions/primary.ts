@@ -123,17 +123,24 @@ function atom(parser: Parser): Expression {
   throw parser.unexpected("an expression");
 }
 
-/** The `a.b[0]` of `column:a.b[0]`, as a JSON path. */
-function variantPath(parser: Parser): string {
-  const member = (name: string): string => (/^\w+$/.test(name) ? `.${name}` : name.includes("'") ? `["${name}"]` : `['${name}']`);
-  let path = parser.at("[") ? "$" : `$${member(parser.word())}`;
-  for (;;) {
-    if (parser.accept(".")) path += member(parser.word());
-    else if (parser.accept("[")) {
-      path += parser.atString() ? member(parser.string()) : `[${parser.integer()}]`;
+/** What follows the colon in `column:a.b[0]`. */
+function variantAccess(parser: Parser, variant: Expression): Expression {
+  const steps: (string | number)[] = parser.at("[") ? [] : [parser.word()];
+  while (parser.at(".") || parser.at("[")) {
+    if (parser.next().key === ".") steps.push(parser.word());
+    else {
+      steps.push(parser.atString() ? parser.string() : parser.integer());
       parser.expect("]");
-    } else return path;
+    }
   }
+  const stepText = (step: string | number): string => {
+    if (typeof step === "number") return `[${step}]`;
+    if (/^\w+$/.test(step)) return `.${step}`;
+    return step.includes("'") ? `["${step}"]` : `['${step}']`;
+  };
+  const access = callOf("variant_get", variant, literalOf(`$${steps.map(stepText).join("")}`, STRING));
+  parser.pathNames.set(access, steps.findLast((step) => typeof step === "string") ?? "value");
+  return access;
 }
 
 /** An operand with its subscripts, fields and `::` casts. */
@@ -145,7 +152,7 @@ export function primary(parser: Parser): Expression {
       parser.expect("]");
     } else if (parser.accept(".")) child = { kind: "extract", child, key: literalOf(parser.word(), STRING) };
     else if (parser.accept("::")) child = { kind: "cast", child, type: dataType(parser) };
-    else if (parser.accept(":")) child = callOf("variant_get", child, literalOf(variantPath(parser), STRING));
+    else if (parser.accept(":")) child = variantAccess(parser, child);
     else if (!collation(parser)) return child;
   }
 }

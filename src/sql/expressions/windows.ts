@@ -40,10 +40,13 @@ export function over(parser: Parser, call: Expression): Expression {
   return waiting;
 }
 
-/** Takes a WINDOW clause, if one follows, and gives its definitions to the references from `firstReference` on. */
-export function windowClause(parser: Parser, firstReference: number): void {
-  if (!parser.accept("WINDOW")) return;
-  const windows = new Map<string, WindowSpec | string>();
+/** By name in lower case. A string is the name of another window. */
+type Windows = Map<string, WindowSpec | string>;
+
+/** Takes a WINDOW clause, if one follows. */
+export function windowDefinitions(parser: Parser): Windows {
+  const windows: Windows = new Map();
+  if (!parser.accept("WINDOW")) return windows;
   parser.list(() => {
     const token = parser.peek();
     const name = parser.word().toLowerCase();
@@ -52,6 +55,12 @@ export function windowClause(parser: Parser, firstReference: number): void {
     parser.expect("AS");
     windows.set(name, windowSpec(parser));
   });
+  return windows;
+}
+
+/** Gives these definitions to the references from `firstReference` on. The others go on waiting. */
+export function resolveWindows(parser: Parser, windows: Windows, firstReference: number): void {
+  if (windows.size === 0) return;
   const definitionOf = (name: string): WindowSpec | undefined => {
     const named = windows.get(name.toLowerCase());
     if (typeof named !== "string") return named;
@@ -67,6 +76,10 @@ export function windowClause(parser: Parser, firstReference: number): void {
     if (spec) reference.call.spec = spec;
     else parser.windowReferences.push(reference);
   }
+}
+
+export function windowClause(parser: Parser, firstReference: number): void {
+  resolveWindows(parser, windowDefinitions(parser), firstReference);
 }
 
 export function checkWindowsDefined(parser: Parser): void {

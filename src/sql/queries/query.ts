@@ -80,7 +80,7 @@ export function query(parser: Parser): Plan {
   const firstReference = parser.windowReferences.length;
   const underTables = commonTables(parser);
   let plan = organized(parser, setOperations(parser, queryPrimary(parser)), firstReference);
-  while (parser.accept("|>")) {
+  while (parser.acceptAny("|>", "|")) {
     const combined = setOperations(parser, plan);
     plan = combined === plan ? pipeOperator(parser, plan) : combined;
   }

@@ -1,19 +1,29 @@
 import { unsupported } from "../../plan/errors.js";
-import type { Expression, SortOrder } from "../../plan/expression.js";
+import { aliasOf, attributeOf, type Expression, type SortOrder } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import { namedExpression, sortOrders } from "../expressions/items.js";
-import { windowClause } from "../expressions/windows.js";
+import { resolveWindows, windowClause, windowDefinitions } from "../expressions/windows.js";
 import type { Parser } from "../parser.js";
 import { groupBy } from "./grouping.js";
 import { fromClause } from "./relations.js";
 import { reshaped } from "./reshape.js";
+
+/** QUALIFY's condition is computed as one more item of the select list, where it sees the same columns and aliases. */
+const QUALIFIES = "__qualify_condition";
+
+function qualified(input: Plan): Plan {
+  const kept: Plan = { kind: "filter", input, condition: attributeOf(QUALIFIES) };
+  return { kind: "project", input: kept, items: [{ kind: "star", except: [[QUALIFIES]] }] };
+}
 
 function selectList(parser: Parser): Expression[] {
   return parser.list(() => {
     if (parser.at("FROM") && parser.key(-1) === "," && ![",", "FROM", "AS", "."].includes(parser.key(1))) {
       throw parser.error("TRAILING_COMMA_IN_SELECT", "Remove the comma before FROM.", parser.peek(-1));
     }
-    return namedExpression(parser);
+    const item = namedExpression(parser);
+    const pathName = parser.pathNames.get(item.kind === "cast" ? item.child : item);
+    return pathName === undefined ? item : aliasOf(item, pathName);
   });
 }
 
@@ -30,11 +40,14 @@ export function select(parser: Parser, source?: Plan): Plan {
   if (parser.accept("WHERE")) input = { kind: "filter", input, condition: parser.expression() };
   const groups = parser.accept("GROUP", "BY") ? groupBy(parser) : undefined;
   const having = parser.accept("HAVING") ? { having: parser.expression() } : {};
-  windowClause(parser, firstReference);
-  if (parser.at("QUALIFY")) throw unsupported("QUALIFY", "Compute the window function in a subquery and filter it with WHERE.");
-  const plan: Plan = groups
+  const windows = windowDefinitions(parser);
+  const qualify = parser.accept("QUALIFY") ? aliasOf(parser.expression(), QUALIFIES) : undefined;
+  if (qualify) items.push(qualify);
+  resolveWindows(parser, windows, firstReference);
+  const selected: Plan = groups
     ? { kind: "aggregate", input, groupBy: groups, items, keysFirst: false, ...having }
     : { kind: "project", input, items, ...having };
+  const plan = qualify ? qualified(selected) : selected;
   return distinct ? { kind: "deduplicate", input: plan, selectDistinct: true } : plan;
 }
 
