@@ -3,7 +3,7 @@ import { SparkError } from "../plan/errors.js";
 import type { Expression } from "../plan/expression.js";
 import type { Statement } from "../plan/statement.js";
 import { type DataType, type StructType, structOf } from "../plan/types.js";
-import { Cursor } from "./cursor.js";
+import { Cursor, withoutClass } from "./cursor.js";
 import { dataType, field } from "./data-types.js";
 import { namedExpression } from "./expressions/items.js";
 import { expression, valueExpression } from "./expressions/operators.js";
@@ -26,7 +26,7 @@ function parse<T extends object>(text: string, options: ParseOptions, rule: (par
   const result = rule(parser);
   parser.expectEnd();
   checkWindowsDefined(parser);
-  checkDepth(result);
+  checkDepth(result, text.length);
   return result;
 }
 
@@ -56,7 +56,7 @@ function columnsAsType(cursor: Cursor): StructType {
     return structOf(cursor.list(() => field(cursor)));
   } catch (error) {
     if (!(error instanceof SparkError) || error.errorClass !== "UNSUPPORTED_DATATYPE") throw error;
-    throw new SparkError("PARSE_SYNTAX_ERROR", error.message.replace(/^\[\w+\] /, ""), { position: error.position });
+    throw new SparkError("PARSE_SYNTAX_ERROR", withoutClass(error), { position: error.position });
   }
 }
 

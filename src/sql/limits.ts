@@ -8,6 +8,7 @@ export const MAX_SQL_NESTING = 200;
 export const MAX_SQL_DEPTH = 500;
 
 /** A simple CASE repeats its operand, so nesting those multiplies the size of the tree. */
+const MAX_NODES_PER_CHARACTER = 100;
 const MAX_NODES = 2 * MAX_SQL_LENGTH;
 
 export const TOO_COMPLEX = "FAILED_TO_PARSE_TOO_COMPLEX";
@@ -22,7 +23,8 @@ export function checkLength(text: string): void {
 }
 
 /** Refuses a tree that the recursive passes after the parser could not walk. It uses no recursion itself. */
-export function checkDepth(root: object): void {
+export function checkDepth(root: object, textLength: number): void {
+  const maxNodes = Math.min(MAX_NODES, MAX_NODES_PER_CHARACTER * textLength);
   const nodes = [root];
   const depths = [0];
   let visited = 0;
@@ -31,7 +33,7 @@ export function checkDepth(root: object): void {
     if (depth > MAX_SQL_DEPTH) {
       throw new SparkError(TOO_COMPLEX, `The statement chains more than ${MAX_SQL_DEPTH} operators. ${SPLIT_ADVICE}`);
     }
-    if (++visited > MAX_NODES) throw new SparkError(TOO_COMPLEX, `The statement expands too far. ${SPLIT_ADVICE}`);
+    if (++visited > maxNodes) throw new SparkError(TOO_COMPLEX, `The statement expands too far. ${SPLIT_ADVICE}`);
     if ("kind" in node && node.kind === "literal") continue;
     for (const child of Object.values(node)) {
       if (typeof child !== "object" || child === null) continue;

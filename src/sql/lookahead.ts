@@ -1,5 +1,6 @@
 /** Spark lets almost any keyword be a name. These rules decide, from the tokens that follow, which one a word is. */
 import { type Cursor, keywords } from "./cursor.js";
+import { MAX_SQL_NESTING } from "./limits.js";
 
 const SET_OPERATORS = "UNION EXCEPT MINUS INTERSECT";
 const AFTER_QUERY = keywords(`${SET_OPERATORS} ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET WINDOW |> )`);
@@ -27,7 +28,7 @@ export function atShortPipe(cursor: Cursor): boolean {
 /** Whether a query starts here, as opposed to an expression or a join that merely begins with a subquery. */
 export function atQuery(cursor: Cursor, from = 0): boolean {
   let ahead = from;
-  for (; cursor.key(ahead) === "("; ahead++) {
+  for (; cursor.key(ahead) === "(" && ahead <= MAX_SQL_NESTING; ahead++) {
     const after = cursor.afterParentheses(ahead);
     if (!AFTER_QUERY.has(cursor.key(after)) && !atStatementEnd(cursor, after)) return false;
   }

@@ -1,7 +1,8 @@
 import type { CalendarInterval } from "../../plan/datum.js";
+import { SparkError } from "../../plan/errors.js";
 import { type Literal, literalOf } from "../../plan/expression.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../plan/time/index.js";
-import { type Cursor, keywords } from "../cursor.js";
+import { type Cursor, keywords, withoutClass } from "../cursor.js";
 import { DAY_TIME_FIELDS, intervalFields, intervalType, YEAR_MONTH_FIELDS } from "../data-types.js";
 import type { Token } from "../lexer.js";
 
@@ -60,10 +61,15 @@ function rangeInterval(cursor: Cursor): Literal {
   if (!cursor.atString(valueLength(cursor, 0) - 1)) {
     throw cursor.error("_LEGACY_ERROR_TEMP_0027", "The value of an interval with TO must be in quotes.");
   }
+  const token = cursor.peek();
   const value = signedValue(cursor);
   const type = intervalFields(cursor);
   if (valueLength(cursor, 0) > 0) throw oneRangeOnly(cursor);
-  return literalOf(type.kind === "yearMonthInterval" ? parseYearMonth(value, type) : parseDayTime(value, type), type);
+  try {
+    return literalOf(type.kind === "yearMonthInterval" ? parseYearMonth(value, type) : parseDayTime(value, type), type);
+  } catch (error) {
+    throw error instanceof SparkError ? cursor.error(error.errorClass, withoutClass(error), token) : error;
+  }
 }
 
 /** `1 DAY 2 HOURS`, as text. */

@@ -14,7 +14,7 @@ function remainder(parser: Parser): string {
     const token = parser.next();
     if (token.key !== ";") end = token.start + token.text.length;
   }
-  return parser.text.slice(start, end).trim();
+  return parser.text.slice(start, end).replace(/;$/, "").trim();
 }
 
 function unquoted(text: string): string {
