@@ -95,6 +95,8 @@ export interface Notice {
   readonly code: string;
   readonly level: "info" | "warning";
   readonly message: string;
+  /** How many rows it is about. A streaming query adds these up over its batches. */
+  readonly rowCount?: number;
 }
 
 export type QueryEvent =

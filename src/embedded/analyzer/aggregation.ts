@@ -89,6 +89,7 @@ export class Aggregation {
       states,
       groupingSets: this.#groups.sets,
       groupingId: this.#groupingId,
+      window: window?.shape,
       session: window?.kind === "session_window" ? keys.find((key) => key.id === window.groupBy.id) : undefined,
       output: [...keys, ...states.map((state) => state.field), ...(this.#groupingId ? [this.#groupingId] : [])],
     };

@@ -74,6 +74,8 @@ export interface TimeWindow {
   readonly value: Typed;
   /** The one column that determines `value`. */
   readonly groupBy: ColumnRef;
+  /** A fixed window's length, slide and start, in words. */
+  readonly shape?: string;
 }
 
 /** What names mean inside an expression. */

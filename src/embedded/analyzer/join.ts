@@ -71,6 +71,10 @@ async function resolveTerm(term: Expression, onStreams: boolean, scope: Scope): 
   return { value, comparison, linear: await linearForm(callOf("-", ...term.args), scope) };
 }
 
+export function resolveTerms(condition: Expression, onStreams: boolean, scope: Scope): Promise<JoinCondition[]> {
+  return inTurn(termsOf(condition, scope), (term) => resolveTerm(term, onStreams, scope));
+}
+
 function usingColumn(name: string, side: Table, which: string, context: Context): Column {
   const match = matchIn([name], side.columns, context.settings);
   if (match) return match.named as Column;
@@ -132,9 +136,8 @@ export async function analyzeJoin(plan: Join, context: Context): Promise<Table> 
   };
   const scope = scopeOver(joined([], [left, right]), context);
   if (!plan.using) {
-    const onStreams = isStreaming(left.relation) && isStreaming(right.relation);
-    const terms = plan.condition ? termsOf(plan.condition, scope) : [];
-    return joined(await inTurn(terms, (term) => resolveTerm(term, onStreams, scope)), sides);
+    const onStreams = isStreaming(left.relation) || isStreaming(right.relation);
+    return joined(plan.condition ? await resolveTerms(plan.condition, onStreams, scope) : [], sides);
   }
 
   const isShared = ({ name }: Column): boolean => right.columns.some((other) => sameName(other.name, name, context.settings));

@@ -3,12 +3,13 @@ import { SparkError } from "../../plan/errors.js";
 import type { Filter, LateralView, Limit, Plan, Sample, Sort } from "../../plan/plan.js";
 import { sqlString } from "../../plan/types.js";
 import type { Typed } from "../ir/typed.js";
-import { contains, filter, ONE_ROW } from "../ir/walk.js";
+import { contains, filter, isStreaming, isVolatile, ONE_ROW } from "../ir/walk.js";
 import { misplacedGrouping } from "./aggregation.js";
 import { definitionOf, resolveGenerator } from "./call.js";
 import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
 import { fold } from "./constants.js";
 import { type Context, resolve, scopeOver, type Table } from "./context.js";
+import { resolveTerms } from "./join.js";
 import { extractWindows } from "./over.js";
 import { isGroupingCall } from "./plan-functions.js";
 import { analyzeSelect, resolveSortOrders, sorted } from "./select.js";
@@ -33,7 +34,9 @@ export async function analyzeFilter(plan: Filter, input: Table, context: Context
   const scope = scopeOver(input, context, !context.inSql);
   const condition = asCondition(await resolve(plan.condition, scope), "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN", context.settings);
   checkCondition(condition);
-  return { ...input, relation: filter(scope.stage.relation, condition) };
+  const terms =
+    isStreaming(input.relation) && !isVolatile(condition) ? await resolveTerms(plan.condition, true, scope) : undefined;
+  return { ...input, relation: { ...filter(scope.stage.relation, condition), terms } };
 }
 
 /** Notes which columns a plan became, for a plan that was analyzed together with its parent. */

@@ -6,7 +6,7 @@ import { BOOLEAN, isNumeric } from "../../plan/types.js";
 import { keyOf } from "../ir/key.js";
 import type { Relation } from "../ir/relation.js";
 import type { Order, Typed } from "../ir/typed.js";
-import { columnIdsOf, contains, filter, rewrite } from "../ir/walk.js";
+import { columnIdsOf, contains, filter, isStreaming, rewrite } from "../ir/walk.js";
 import { cast } from "../types/cast.js";
 import { Aggregation, type Groups, misplacedGrouping } from "./aggregation.js";
 import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
@@ -112,9 +112,19 @@ export function distinctRows({ relation, columns }: Table): Table {
   return { columns, relation: { kind: "deduplicate", input, keys: input.output, withinWatermark: false, output: input.output } };
 }
 
+/** SQL's `DISTINCT` and `UNION`. On a stream Spark runs them as an aggregation, unlike `distinct()`. */
+export function sqlDistinctRows(table: Table): Table {
+  const { columns, relation } = distinctRows(table);
+  if (relation.kind !== "deduplicate" || !isStreaming(relation)) return { columns, relation };
+  return {
+    columns,
+    relation: { kind: "aggregate", input: relation.input, keys: relation.keys, states: [], output: relation.keys },
+  };
+}
+
 function finish(input: Table, { relation, outputs, orders }: Block, distinct: boolean): Table {
   const selected = projected(input, outputs, relation);
-  const table = distinct ? distinctRows(selected) : selected;
+  const table = distinct ? sqlDistinctRows(selected) : selected;
   const byKey = new Map(outputs.map(({ value }, i) => [keyOf(value), table.columns[i].value]));
   const offered = new Set(table.relation.output.map((field) => field.id));
   const below = new Set(relation.output.map((field) => field.id));

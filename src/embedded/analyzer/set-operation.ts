@@ -8,7 +8,7 @@ import { cast } from "../types/cast.js";
 import { commonType } from "../types/coercion.js";
 import { type Context, inTurn, type Named, type Table } from "./context.js";
 import { checkComparableRows } from "./ordering.js";
-import { distinctRows } from "./select.js";
+import { sqlDistinctRows } from "./select.js";
 import { columnFor, relationOf } from "./tables.js";
 
 type Members = readonly Named[];
@@ -118,5 +118,5 @@ export async function analyzeSetOperation(plan: SetOperation, context: Context):
     relation: { kind: "setOperation", operator: plan.operator, all: plan.all || isUnion, inputs, output },
     columns: output.map(columnFor),
   };
-  return isUnion && !plan.all ? distinctRows(table) : table;
+  return isUnion && !plan.all ? sqlDistinctRows(table) : table;
 }

@@ -87,7 +87,7 @@ async function theWindow(
   kind: TimeWindow["kind"],
   callKey: string,
   { stage }: Scope,
-  add: () => Promise<Pick<TimeWindow, "value" | "groupBy">>,
+  add: () => Promise<Pick<TimeWindow, "value" | "groupBy" | "shape">>,
 ): Promise<Typed> {
   if (stage.timeWindow && stage.timeWindow.callKey !== callKey) {
     throw new SparkError(
@@ -145,7 +145,8 @@ export async function resolveWindow(call: Call, scope: Scope): Promise<Typed> {
     const ended = extend(relation, [endColumn]);
     scope.stage.relation = length % slide === 0n ? ended : filter(ended, sql(BOOLEAN)`${at} < ${end}`);
     const span = sql(spanType(time.type))`struct_pack(f0 := make_timestamp(epoch_us(${end}) - ${length}), f1 := ${end})`;
-    return { value: { ...span, name: "window", eventTime: time.eventTime }, groupBy: end };
+    const shape = `windows of ${length} microseconds, every ${slide}, from ${offset}`;
+    return { value: { ...span, name: "window", eventTime: time.eventTime }, groupBy: end, shape };
   });
 }
 

@@ -65,6 +65,8 @@ export interface ProjectRelation extends Unary {
 export interface FilterRelation extends Unary {
   readonly kind: "filter";
   readonly condition: Typed;
+  /** On a stream: the terms that `AND` joins in `condition`, which the streaming planner moves one by one. */
+  readonly terms?: readonly JoinCondition[];
 }
 
 /**
@@ -80,6 +82,8 @@ export interface AggregateRelation extends Unary {
   readonly groupingId?: Field;
   /** The key that holds each row's own `[time, time + gap)`; rows whose spans touch are one group. */
   readonly session?: Field;
+  /** The length, slide and start of the `window()` among the keys. A checkpoint refuses a restart with others. */
+  readonly window?: string;
 }
 
 /** Outputs the left's columns and, but for semi and anti joins, the right's. */

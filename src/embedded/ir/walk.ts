@@ -1,6 +1,6 @@
 import type { StructType } from "../../plan/types.js";
 import { columnOf, newField } from "./build.js";
-import type { Computed, Field, ProjectRelation, Relation } from "./relation.js";
+import type { Computed, Field, FilterRelation, ProjectRelation, Relation } from "./relation.js";
 import type { Typed } from "./typed.js";
 
 /** An expression's operands. A subquery's plan is not among them. */
@@ -142,7 +142,7 @@ export function computed(value: Typed, name: string = value.name): Computed {
   return { field: { ...newField(name, value.type, value.nullable), eventTime: value.eventTime }, value };
 }
 
-export function filter(input: Relation, condition: Typed): Relation {
+export function filter(input: Relation, condition: Typed): FilterRelation {
   return { kind: "filter", input, condition, output: input.output };
 }
 
