@@ -1,0 +1,58 @@
+/** Random numbers: DuckDB's without a seed, and Spark's own sequence with one. */
+import { SparkError } from "../../../plan/errors.js";
+import { type DataType, DOUBLE, INT, isFloating, LONG } from "../../../plan/types.js";
+import { constant, script, sql } from "../../ir/build.js";
+import type { Typed } from "../../ir/typed.js";
+import { cast } from "../../types/cast.js";
+import { numericRank } from "../../types/cast-rules.js";
+import { constantArgument, type FunctionCall, type FunctionDefinition } from "../definition.js";
+import { XorShiftRandom } from "./xorshift.js";
+
+const VOLATILE = { nullable: false, volatile: true };
+
+function draw(seed: Typed | undefined, distribution: "uniform" | "normal"): Typed {
+  if (!seed) {
+    return distribution === "uniform"
+      ? sql(DOUBLE, VOLATILE)`random()`
+      : sql(DOUBLE, VOLATILE)`sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random())`;
+  }
+  if (seed.kind !== "constant")
+    throw new SparkError("SEED_EXPRESSION_IS_UNFOLDABLE", `The seed "${seed.name}" must be a constant.`);
+  const generator = new XorShiftRandom(BigInt((seed.value as number | bigint | null) ?? 0));
+  return script(DOUBLE, [], () => (distribution === "uniform" ? generator.nextDouble() : generator.nextGaussian()), VOLATILE);
+}
+
+function uniformType(a: DataType, b: DataType): DataType {
+  if (a.kind === "decimal" && b.kind === "decimal") return a.precision >= b.precision && a.scale >= b.scale ? a : b;
+  if (isFloating(a) || isFloating(b) || (a.kind !== "decimal" && b.kind !== "decimal"))
+    return numericRank(a) > numericRank(b) ? a : b;
+  return a.kind === "decimal" ? a : b;
+}
+
+function uniform(call: FunctionCall): Typed {
+  const { args, settings } = call;
+  const type = uniformType(args[0].type, args[1].type);
+  if (
+    args
+      .map((_, i) => constantArgument(call, i))
+      .slice(0, 2)
+      .includes(null)
+  )
+    return constant(null, type);
+  const [low, high] = args.slice(0, 2).map((bound) => cast(bound, DOUBLE, settings));
+  return cast(sql(DOUBLE)`${low} + (${high} - ${low}) * ${draw(args[2], "uniform")}`, type, settings);
+}
+
+const SEEDED = { params: [[INT, LONG]], required: 0, fold: "all" } as const;
+
+export const randomDefinitions: FunctionDefinition[] = [
+  {
+    ...SEEDED,
+    name: "rand",
+    aliases: ["random"],
+    display: (args) => `rand(${args.join()})`,
+    resolve: ({ args: [seed] }) => draw(seed, "uniform"),
+  },
+  { ...SEEDED, name: "randn", resolve: ({ args: [seed] }) => draw(seed, "normal") },
+  { name: "uniform", params: ["numeric", "numeric", [INT, LONG]], required: 2, fold: "all", resolve: uniform },
+];
