@@ -3,6 +3,7 @@ import { SparkError } from "../../plan/errors.js";
 import type { Expression, SortOrder } from "../../plan/expression.js";
 import { BOOLEAN, sqlString } from "../../plan/types.js";
 import { parseExpression } from "../../sql/index.js";
+import { asPredicate } from "../functions/operators/logic.js";
 import { nextId } from "../ir/build.js";
 import type { Order, Typed } from "../ir/typed.js";
 import { contains, isVolatile } from "../ir/walk.js";
@@ -68,6 +69,6 @@ export function hasWindow(value: Typed): boolean {
 
 /** A condition, which must be boolean or an untyped null. */
 export function asCondition(value: Typed, errorClass: string, settings: Settings): Typed {
-  if (value.type.kind === "boolean" || value.type.kind === "null") return cast(value, BOOLEAN, settings);
+  if (value.type.kind === "boolean" || value.type.kind === "null") return asPredicate(cast(value, BOOLEAN, settings));
   throw new SparkError(errorClass, `The condition "${value.name}" is ${sqlString(value.type)}, not BOOLEAN.`);
 }

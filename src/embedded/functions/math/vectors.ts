@@ -22,7 +22,7 @@ function norm(vector: Vector, degree: number): number {
   if (degree === 1) return sum(vector.map(Math.abs));
   return degree === 2
     ? fround(Math.sqrt(dot(vector, vector)))
-    : vector.reduce((most, x) => (Math.abs(x) > most ? Math.abs(x) : most), 0);
+    : vector.reduce((most, x) => Math.max(most, Math.abs(x) || 0), 0);
 }
 
 function hasNull(vector: readonly Datum[]): boolean {
