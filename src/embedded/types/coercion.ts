@@ -189,7 +189,6 @@ function comparisonType(left: Typed, right: Typed, settings: Settings): DataType
   if (other && other.kind !== "string" && isAtomic(other) && other.kind !== "variant" && !settings.ansi) {
     return other.kind === "decimal" ? DOUBLE : other;
   }
-  if (other && isAnsiInterval(other)) return other;
   const wider = widerType(a, b, isNested(a) ? "tight" : "strings", settings);
   const hasNull = a.kind === "null" || b.kind === "null";
   return wider?.kind === "decimal" && !hasNull ? widerDecimal(operandDecimal(left), operandDecimal(right)) : wider;

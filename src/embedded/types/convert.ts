@@ -1,6 +1,6 @@
 /** Spark's casts of single values. This is the whole rule: `native-cast.ts` only does the common cases faster. */
 import type { Datum, DatumRow, MapEntries } from "../../plan/datum.js";
-import { SparkError, unsupported } from "../../plan/errors.js";
+import { SparkError } from "../../plan/errors.js";
 import { datumText, javaDecimal } from "../../plan/text.js";
 import { dayOfMicros, floorDiv, MICROS_PER_SECOND, microsOf } from "../../plan/time/calendar.js";
 import {
@@ -27,10 +27,11 @@ import {
   sqlString,
   type YearMonthType,
 } from "../../plan/types.js";
-import { type CastMode, isDatetime, isNested } from "./cast-rules.js";
+import { type CastMode, isDatetime, isNested, sameValues } from "./cast-rules.js";
 import { digitCount, doubleOfExact, type Exact, exactOfDouble, fitDecimal, parseExact, powerOfTen, rescale } from "./decimal.js";
 import { bitsOf, fitsIn, integerDatum, saturated } from "./integers.js";
 import { javaTrim, parseBoolean, parseDouble, parseInteger } from "./parse.js";
+import { fromVariant, toVariant } from "./variant.js";
 
 export type Convert = (value: Datum) => Datum;
 
@@ -211,8 +212,11 @@ function nestedConverter({ from, to, mode, zone }: Conversion): Convert {
 
 function valueConverter(conversion: Conversion): Convert {
   const { from, to, mode, zone } = conversion;
-  if (from.kind === to.kind && Object.keys(from).length === 1) return (value) => value;
-  if (from.kind === "variant" || to.kind === "variant") throw unsupported("A cast to or from VARIANT");
+  if (sameValues(from, to)) return (value) => value;
+  if (to.kind === "variant") return (value) => toVariant(value, from, zone);
+  if (from.kind === "variant") {
+    return (json) => fromVariant(json as string, to, mode !== "try", (value, source, target) => converter(source, target, "try", zone)(value));
+  }
   if (to.kind === "string") {
     if (from.kind === "decimal" && mode === "legacy") return (value) => javaDecimal(value as bigint, from.scale);
     return (value) => datumText(value, from, zone);

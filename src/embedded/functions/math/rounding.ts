@@ -110,11 +110,14 @@ function round(name: string, rounding: Rounding): FunctionDefinition {
   };
 }
 
-function toWhole(value: Typed, rounding: "ceiling" | "floor"): Typed {
+function toWhole(value: Typed, rounding: "ceiling" | "floor", ansi: boolean): Typed {
   const { type } = value;
   if (type.kind === "decimal") return type.scale === 0 ? value : roundDecimal(value, 0, rounding);
   if (!isFloating(type)) return plainCast(value, LONG);
-  const exact = (x: number): bigint => saturated(rounding === "floor" ? Math.floor(x) : Math.ceil(x));
+  const exact = (x: number): bigint => {
+    if (ansi && Math.abs(x) > 2 ** 63) throw new SparkError("ARITHMETIC_OVERFLOW", `${x} is too large for a BIGINT. Use \`round\` to keep a DOUBLE.`);
+    return saturated(rounding === "floor" ? Math.floor(x) : Math.ceil(x));
+  };
   return withFallback(script(LONG, [value], exact), (x) => sql(LONG)`TRY_CAST(${raw(rounding)}(${x}) AS BIGINT)`);
 }
 
@@ -133,7 +136,7 @@ function directed(name: string, rounding: "ceiling" | "floor"): FunctionDefiniti
       const value = coerce(given, scale ? "decimal" : "numeric", call.settings);
       if (!value) throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", `"${given.name}" must be a number.`);
       return {
-        ...(scale ? roundDecimal(value, clamped(scale.value as number), rounding) : toWhole(value, rounding)),
+        ...(scale ? roundDecimal(value, clamped(scale.value as number), rounding) : toWhole(value, rounding, call.settings.ansi)),
         nullable: true,
       };
     },
