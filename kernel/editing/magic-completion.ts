@@ -1,0 +1,53 @@
+import { MAGICS, type MagicCall } from "../magics/registry.js";
+import { STREAMS_ACTIONS } from "../magics/streams.js";
+import type { Completions } from "../protocol/language.js";
+import type { Session } from "../spark/session.js";
+import { SETTING_KEYS } from "../spark/settings.js";
+import { type Candidate, sqlCandidates, typed } from "./sql-completion.js";
+
+/** Completes in a cell that starts with a magic: its name, its flags, or its body. */
+export async function completeMagic(
+  { magic, end }: MagicCall,
+  code: string,
+  cursor: number,
+  session: Session,
+): Promise<Completions> {
+  const before = code.slice(0, cursor);
+  const offer = (word: RegExp, candidates: readonly Candidate[]): Completions => {
+    const start = before.search(word);
+    const prefix = before.slice(start).toLowerCase();
+    const matching = candidates.filter(({ text }) => text.toLowerCase().replace(/^`/, "").startsWith(prefix));
+    return { matches: [...new Map(matching.map((match) => [match.text, match])).values()], start, end: cursor };
+  };
+  if (cursor <= end) {
+    const signs = before.includes("%%") ? "%%" : "%";
+    return offer(
+      /%*\w*$/,
+      typed(
+        "magic",
+        MAGICS.map(({ name, hasBody }) => (hasBody ? "%%" : signs) + name),
+      ),
+    );
+  }
+  const afterName = before.slice(end);
+  if (/^[^\n]*[ \t]-[\w-]*$/.test(afterName)) {
+    const flags = Object.entries(magic?.flags ?? {}).flatMap(([long, { short }]) => [
+      `--${long}`,
+      ...(short ? [`-${short}`] : []),
+    ]);
+    return offer(/-[\w-]*$/, typed("flag", flags));
+  }
+  const word = /[\p{L}\p{N}_]*$/u;
+  switch (magic?.name) {
+    case "sql":
+      return offer(word, await sqlCandidates(session.spark, code.slice(end), before.search(word) - end));
+    case "configure":
+      return offer(word, typed("property", SETTING_KEYS));
+    case "streams": {
+      const names = session.spark.streams.active.flatMap(({ name }) => name ?? []);
+      return offer(word, /\w\s/.test(afterName) ? typed("query", [...names, "all"]) : typed("keyword", STREAMS_ACTIONS));
+    }
+    default:
+      return offer(word, []);
+  }
+}

@@ -1,0 +1,57 @@
+import { UsageError } from "../cells/traceback.js";
+import { showCard } from "../display/card.js";
+import type { Bundle } from "../display/html.js";
+import { queryState, queryTitle } from "../display/query-text.js";
+import { renderTable } from "../display/table.js";
+import type { OwnedQuery } from "../spark/queries.js";
+import { type Magic, shownAs } from "./magic.js";
+
+export const STREAMS_ACTIONS: readonly string[] = ["list", "show", "stop"];
+
+export const streams: Magic = {
+  name: "streams",
+  summary: "Lists the streaming queries. `show [NAME]` shows their live cards again, and `stop NAME` or `stop all` stops them.",
+  example: "%streams stop temps",
+  maxWords: 2,
+  async run({ words: [action = "list", name], cell }, { queries }) {
+    if (!STREAMS_ACTIONS.includes(action)) throw new UsageError(`%streams can list, show or stop, but not "${action}".`);
+    if (action === "stop" && !name) throw new UsageError("Say which query to stop: %streams stop NAME, or %streams stop all.");
+    const chosen = action === "list" && !name ? queries.list() : choose(queries.list(), name ?? "all");
+    if (chosen.length === 0) return cell.print("No streaming queries are running.\n");
+    if (action === "list") return shownAs(queryTable(chosen));
+    for (const { query } of chosen) {
+      if (action === "show") {
+        showCard(query, cell);
+      } else {
+        await query.stop();
+        cell.print(`Stopped query ${queryTitle(query)}.\n`);
+      }
+    }
+    return undefined;
+  },
+};
+
+export function queryTable(owned: readonly OwnedQuery[]): Bundle {
+  const columns = ["name", "id", "state", "batch", "cell"].map((name) => ({ name }));
+  const rows = owned.map(({ query, owner }) => [
+    query.name ?? "",
+    query.id,
+    queryState(query),
+    String(query.lastProgress?.batchId ?? ""),
+    owner.label,
+  ]);
+  return renderTable({ columns, rows });
+}
+
+/** The latest query with this name, or whose id starts with it. */
+function choose(owned: readonly OwnedQuery[], name: string): readonly OwnedQuery[] {
+  const found =
+    owned.findLast(({ query }) => query.name === name) ??
+    owned.findLast(({ query }) => name !== "all" && query.id.startsWith(name));
+  if (found) return [found];
+  const active = owned.filter(({ query }) => query.isActive);
+  if (name === "all") return active;
+  throw new UsageError(
+    `No query is named "${name}". Running: ${active.map(({ query }) => queryTitle(query)).join(", ") || "none"}.`,
+  );
+}
