@@ -1,0 +1,60 @@
+#!/usr/bin/env node
+// The `millrace` command.
+import { writeSync } from "node:fs";
+import { VERSION } from "../kernel/info.js";
+import { type Command, CommandError, respawnWithThreads } from "./command.js";
+
+interface Entry {
+  readonly usage: string;
+  readonly summary: string;
+  /** It runs queries. */
+  readonly usesEngine?: boolean;
+  load(): Promise<{ main: Command }>;
+}
+
+const COMMANDS: Readonly<Record<string, Entry>> = {
+  install: {
+    usage: "[--user | --sys-prefix | --prefix DIR]",
+    summary: "Registers the kernel with Jupyter.",
+    load: () => import("./install.js"),
+  },
+  run: {
+    usage: "NOTEBOOK.ipynb [--output FILE]",
+    summary: "Runs a notebook's cells in order, without Jupyter. Exits with 1 if a cell fails.",
+    usesEngine: true,
+    load: () => import("./run.js"),
+  },
+};
+
+const [name = "--help", ...args] = process.argv.slice(2);
+const isHelp = (word: string): boolean => word === "--help" || word === "-h";
+const describe = (key: string): string => `millrace ${key} ${COMMANDS[key].usage}\n    ${COMMANDS[key].summary}\n`;
+const help = `Usage:\n${Object.keys(COMMANDS).map(describe).join("")}`;
+
+if (name === "--version") {
+  writeSync(1, `${VERSION}\n`);
+} else if (isHelp(name) || name === "help") {
+  writeSync(1, help);
+} else if (!Object.hasOwn(COMMANDS, name)) {
+  writeSync(2, `millrace has no command "${name}".\n${help}`);
+  process.exitCode = 2;
+} else if (isHelp(args[0])) {
+  writeSync(1, describe(name));
+} else {
+  process.exit(await run(COMMANDS[name]));
+}
+
+async function run(entry: Entry): Promise<number> {
+  try {
+    if (entry.usesEngine && !process.env.UV_THREADPOOL_SIZE) return await respawnWithThreads();
+    return await (await entry.load()).main(args);
+  } catch (error) {
+    const { code, message, stack } = error as NodeJS.ErrnoException;
+    const isUsage = code?.startsWith("ERR_PARSE_ARGS") || (error instanceof CommandError && error.isUsage);
+    writeSync(
+      2,
+      `millrace ${name}: ${code || error instanceof CommandError ? message : stack}\n${isUsage ? `Usage: ${describe(name)}` : ""}`,
+    );
+    return isUsage ? 2 : 1;
+  }
+}

@@ -1,0 +1,66 @@
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import type { Json, Outgoing } from "../kernel/protocol/wire.js";
+import { CommandError } from "./command.js";
+
+export interface NotebookCell {
+  readonly cell_type: string;
+  readonly source: string | readonly string[];
+  readonly metadata?: { readonly tags?: readonly string[] };
+  execution_count?: number | null;
+  outputs?: Json[];
+}
+
+/** An nbformat 4 document. Fields that are not named here are kept as they are. */
+export interface NotebookFile {
+  readonly nbformat: number;
+  readonly cells: readonly NotebookCell[];
+  metadata?: Json;
+}
+
+export function readNotebook(file: string): NotebookFile {
+  let notebook: NotebookFile | null;
+  try {
+    notebook = JSON.parse(readFileSync(file, "utf8").replace(/^\uFEFF/, ""));
+  } catch (error) {
+    throw new CommandError(`Cannot read ${file} as a notebook: ${(error as Error).message}`);
+  }
+  if (notebook?.nbformat !== 4 || !Array.isArray(notebook.cells))
+    throw new CommandError(`${file} is not a notebook in nbformat 4.`);
+  return notebook;
+}
+
+/** The file may be the notebook that was run, so it is never left half written. */
+export function writeNotebook(file: string, notebook: NotebookFile): void {
+  const temporary = `${file}.${process.pid}.tmp`;
+  writeFileSync(temporary, `${JSON.stringify(notebook, null, 1)}\n`);
+  renameSync(temporary, file);
+}
+
+/** Turns the kernel's messages into cells' outputs, as a front end does. */
+export class OutputRecorder {
+  readonly #outputs = new Map<string, Json[]>();
+  readonly #displays = new Map<string, Json>();
+
+  /** The list that collects the outputs of the request with this id. */
+  outputsOf(requestId: string): Json[] {
+    const outputs = this.#outputs.get(requestId) ?? [];
+    this.#outputs.set(requestId, outputs);
+    return outputs;
+  }
+
+  record({ type, content, parent }: Outgoing): void {
+    const outputs = this.outputsOf(parent?.msg_id ?? "");
+    const { transient, ...fields } = content;
+    const displayId = (transient as { display_id?: string } | undefined)?.display_id;
+    const last = outputs.at(-1);
+    if (type === "update_display_data") {
+      Object.assign(this.#displays.get(displayId ?? "") ?? {}, fields);
+    } else if (type === "stream" && last?.output_type === "stream" && last.name === content.name) {
+      last.text = `${last.text}${content.text}`;
+    } else if (["stream", "display_data", "execute_result", "error"].includes(type)) {
+      const output = { output_type: type, ...fields };
+      outputs.push(output);
+      if (displayId) this.#displays.set(displayId, output);
+    }
+  }
+}
