@@ -68,33 +68,27 @@ class Splitter {
   #quoted(): string {
     const { text } = this;
     const { quote, escape: escapeMark } = this.syntax;
+    // A quote that ends the text is itself.
+    if (++this.at === text.length) return quote;
     let value = "";
-    let pending: "quote" | "escape" | undefined;
-    let strayed = false;
-    for (this.at++; this.at < text.length; this.at++) {
+    // The quote or escape whose meaning the next character decides. With no escape, Spark acts as if one came first.
+    let pending: string | undefined = escapeMark ? undefined : "";
+    for (; this.at < text.length; this.at++) {
       const char = text[this.at];
-      if (pending === "quote") {
-        if (char === quote) {
-          value += quote;
-          if (escapeMark === quote) pending = undefined;
-          else this.oddity = "doubled";
-        } else if (char === escapeMark) {
-          value += quote + char;
-          pending = "escape";
-          strayed = true;
-        } else return this.#strayQuote(value);
-      } else if (pending === "escape") {
-        value += char === quote || char === escapeMark ? char : escapeMark + char;
-        pending = undefined;
-      } else if (char === quote) pending = "quote";
-      else if (char === escapeMark) pending = "escape";
-      else value += char;
-      if (strayed && (char === quote || char === escapeMark) && text.startsWith(this.syntax.separator, this.at + 1)) {
-        this.at++;
-        return value;
+      const isMark = char === quote || char === escapeMark;
+      if (pending === escapeMark && isMark) {
+        value += char;
+        pending = escapeMark ? undefined : "";
+      } else if (pending === quote && char === quote) {
+        value += quote;
+        this.oddity = "doubled";
+      } else if (pending === quote) return char === escapeMark ? this.#rest(value + quote) : this.#strayQuote(value);
+      else {
+        value += (pending ?? "") + (isMark ? "" : char);
+        pending = isMark ? char : undefined;
       }
     }
-    if (pending !== "quote") this.oddity = "unclosed";
+    if (pending !== quote) this.oddity = "unclosed";
     return value;
   }
 }
