@@ -36,7 +36,7 @@ function nativeText(width: number, hasCleanLines: boolean): NativeRead {
 function checkOneColumn({ fields }: StructType): void {
   if (fields.length <= 1) return;
   const message = `Text files have one column, but there are ${fields.length}. Join them with concat_ws, or use CSV.`;
-  throw new SparkError("UNSUPPORTED_FEATURE.TEXT_DATA_SOURCE_WITH_MULTI_COLUMNS", message);
+  throw new SparkError("_LEGACY_ERROR_TEMP_1290", message);
 }
 
 export function textFormat(options: Options): FileFormat {

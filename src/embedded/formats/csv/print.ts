@@ -42,10 +42,12 @@ function trimmed(text: Typed, { trimsStart, trimsEnd }: CsvOptions): Typed {
 }
 
 function quotedIfNeeded(text: Typed, isFirst: boolean, options: CsvOptions): Typed {
-  const { quote, escape: escapeMark, quoteAll } = options;
-  const marks = [options.separator, "\n", "\r", ...(options.escapeQuotes && quote ? [quote] : [])];
+  const { escape: escapeMark, quoteAll } = options;
+  // With quoting turned off, Spark still quotes, with NUL characters.
+  const quote = options.quote || "\0";
+  const marks = [options.separator, "\n", "\r", ...(options.escapeQuotes ? [quote] : [])];
   const reasons = marks.map((mark) => fragment`contains(${text}, ${mark})`);
-  if (quote && !options.escapeQuotes) reasons.push(fragment`prefix(${text}, ${quote})`);
+  if (!options.escapeQuotes) reasons.push(fragment`prefix(${text}, ${quote})`);
   if (isFirst) reasons.push(fragment`prefix(${text}, ${options.comment || "#"})`);
   const needsQuotes = quoteAll ? sql(BOOLEAN)`true` : sql(BOOLEAN)`${list(reasons, " OR ")}`;
   const doubled = escapeMark === quote ? text : fragment`replace(${text}, ${escapeMark}, ${escapeMark + escapeMark})`;
