@@ -13,7 +13,9 @@ const whole = fc.oneof(
   oneOf("-0", "007", "2147483647", "2147483648", "-2147483649", "9223372036854775807", "9223372036854775808"),
   digits(22),
 );
-const fraction = fc.tuple(oneOf("", "-"), digits(9), digits(9), oneOf("", "", "", "e3", "E-7", "e+40")).map(([s, a, b, e]) => `${s}${a}.${b}${e}`);
+const fraction = fc
+  .tuple(oneOf("", "-"), digits(9), digits(9), oneOf("", "", "", "e3", "E-7", "e+40"))
+  .map(([s, a, b, e]) => `${s}${a}.${b}${e}`);
 const time = fc
   .tuple(
     oneOf("2024-02-29", "2023-02-29", "2024-03-31", "2024-10-27", "1600-01-01", "2024-04-31", "2024-1-5"),
@@ -24,15 +26,36 @@ const time = fc
 const word = oneOf("true", "false", "null", "NaN", "TRUE", "inf", "");
 const text = fc.string({ unit: oneOf("a", "é", "🚕", " ", ",", '"', "\\", "\t", "\0", "#", "N"), maxLength: 4 });
 
-const SCALARS = { b: "BOOLEAN", y: "TINYINT", i: "INT", l: "BIGINT", f: "FLOAT", d: "DOUBLE", m: "DECIMAL(12,4)", w: "DECIMAL(38,18)", s: "STRING", day: "DATE", t: "TIMESTAMP", n: "TIMESTAMP_NTZ" };
+const SCALARS = {
+  b: "BOOLEAN",
+  y: "TINYINT",
+  i: "INT",
+  l: "BIGINT",
+  f: "FLOAT",
+  d: "DOUBLE",
+  m: "DECIMAL(12,4)",
+  w: "DECIMAL(38,18)",
+  s: "STRING",
+  day: "DATE",
+  t: "TIMESTAMP",
+  n: "TIMESTAMP_NTZ",
+};
 const TYPES = { ...SCALARS, a: "ARRAY<DOUBLE>", o: "STRUCT<i: INT, t: TIMESTAMP>", p: "MAP<STRING, STRING>" };
-const ddl = (types: Record<string, string>): string => Object.entries(types).map((field) => field.join(" ")).join(", ");
+const ddl = (types: Record<string, string>): string =>
+  Object.entries(types)
+    .map((field) => field.join(" "))
+    .join(", ");
 
 const object = (keys: string[], value: fc.Arbitrary<string>) =>
   fc
     .tuple(fc.uniqueArray(fc.tuple(oneOf(...keys), value), { maxLength: 2, selector: ([key]) => key }), oneOf(",", ",", " , "))
     .map(([members, comma]) => `{${members.map(([key, item]) => `"${key}":${item}`).join(comma)}}`);
-const jsonScalar = fc.oneof(whole, fraction, word, fc.oneof(time, text, whole, fraction).map((value) => JSON.stringify(value)));
+const jsonScalar = fc.oneof(
+  whole,
+  fraction,
+  word,
+  fc.oneof(time, text, whole, fraction).map((value) => JSON.stringify(value)),
+);
 const jsonValue = fc.oneof(
   { weight: 6, arbitrary: jsonScalar },
   fc.array(jsonScalar, { maxLength: 2 }).map((items) => `[${items}]`),
@@ -42,17 +65,27 @@ const jsonLine = fc
   .tuple(object([...Object.keys(TYPES), "other"], jsonValue), fc.nat(30))
   .map(([line, damage]) => [line.slice(0, -1), line.replace(/}$/, ",}"), `[${line}]`, ` ${line} `, ""][damage] ?? line);
 
-async function expectSame(format: string, schema: string, lines: string[], options: Record<string, string | boolean>): Promise<void> {
+async function expectSame(
+  format: string,
+  schema: string,
+  lines: string[],
+  options: Record<string, string | boolean>,
+): Promise<void> {
   const read = (file: string, more = {}) => {
     const reader = spark.read.format(format).schema(schema);
-    return reader.options({ ...options, ...more }).load(file).selectExpr("string(struct(*)) row").collect();
+    return reader
+      .options({ ...options, ...more })
+      .load(file)
+      .selectExpr("string(struct(*)) row")
+      .collect();
   };
   expect(await read(fileOf(lines.join("\n")))).toEqual(await read(fileOf(lines.join("§")), { lineSep: "§" }));
 }
 
 test("JSON lines", async () => {
   const options = fc.record({ timeZone: oneOf("UTC", "Europe/Berlin"), mode: oneOf("PERMISSIVE", "DROPMALFORMED") });
-  const check = (lines: string[], chosen: Record<string, string>) => expectSame("json", `${ddl(TYPES)}, _corrupt_record STRING`, lines, chosen);
+  const check = (lines: string[], chosen: Record<string, string>) =>
+    expectSame("json", `${ddl(TYPES)}, _corrupt_record STRING`, lines, chosen);
   await fc.assert(fc.asyncProperty(fc.array(jsonLine, LINES), options, check), RUNS);
 });
 
@@ -60,7 +93,10 @@ test("from_json", async () => {
   const check = async (lines: string[]): Promise<void> => {
     // Only our own parser takes a leading space.
     const parse = (column: string): string => `string(from_json(${column}, '${ddl(TYPES)}'))`;
-    const rows = await spark.read.text(fileOf(lines.join("\n"))).selectExpr("value", `${parse("value")} a`, `${parse("' ' || value")} b`).collect();
+    const rows = await spark.read
+      .text(fileOf(lines.join("\n")))
+      .selectExpr("value", `${parse("value")} a`, `${parse("' ' || value")} b`)
+      .collect();
     expect(rows.filter((row) => row.a !== row.b)).toEqual([]);
   };
   await fc.assert(fc.asyncProperty(fc.array(jsonLine, LINES), check), RUNS);
@@ -68,7 +104,10 @@ test("from_json", async () => {
 
 test("CSV lines", async () => {
   const bare = fc.oneof(whole, fraction, word, time, text);
-  const value = fc.oneof(bare, bare.map((content) => `"${content}"`));
+  const value = fc.oneof(
+    bare,
+    bare.map((content) => `"${content}"`),
+  );
   const line = fc.oneof({ weight: 9, arbitrary: fc.tuple(value, value, text) }, fc.array(value, { maxLength: 4 })).map(String);
   const options = fc.record({
     escape: oneOf("\\", '"'),
@@ -82,7 +121,11 @@ test("CSV lines", async () => {
   for (const type of Object.values(SCALARS)) {
     const check = (lines: string[], chosen: Record<string, string | boolean>) =>
       expectSame("csv", `a ${type}, b STRING, c STRING, _corrupt_record STRING`, lines, chosen);
-    await fc.assert(fc.asyncProperty(fc.array(line, LINES), options, check), { ...RUNS, seed: type.length + type.charCodeAt(0), numRuns: 3 });
+    await fc.assert(fc.asyncProperty(fc.array(line, LINES), options, check), {
+      ...RUNS,
+      seed: type.length + type.charCodeAt(0),
+      numRuns: 3,
+    });
   }
 });
 
@@ -113,5 +156,8 @@ test.each(["json", "csv", "parquet"])("%s is read back as it was written", async
     await spark.createDataFrame(rows, schema).write.format(format).options(options).save(folder);
     expect(await spark.read.format(format).schema(schema).options(options).load(folder).collect()).toEqual(rows);
   };
-  await fc.assert(fc.asyncProperty(fc.array(fc.record({ ...flat, ...nested }), { minLength: 20, maxLength: 40 }), check), { ...RUNS, numRuns: 6 });
+  await fc.assert(fc.asyncProperty(fc.array(fc.record({ ...flat, ...nested }), { minLength: 20, maxLength: 40 }), check), {
+    ...RUNS,
+    numRuns: 6,
+  });
 });

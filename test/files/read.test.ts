@@ -21,7 +21,13 @@ const SAVED_AS: Record<string, (text: string) => string | Uint8Array> = {
 };
 
 describe.each(Object.entries(SAMPLES))("%s", (format, text) => {
-  const read = (file: string, options = {}) => observed(() => spark.read.format(format).options({ header: true, ...options }).load(file));
+  const read = (file: string, options = {}) =>
+    observed(() =>
+      spark.read
+        .format(format)
+        .options({ header: true, ...options })
+        .load(file),
+    );
 
   test.each(Object.keys(SAVED_AS))("reads the same with %s", async (name) => {
     const clean = await read(fileOf(text));
@@ -61,7 +67,9 @@ test("malformed rows are counted, with a file and a sample", async () => {
   const folder = folderOf({ "a.json": '{"n":1}\n{"n":"two"}\n{"n":3}\n', "b.json": '{"n":\n' });
   const { rows, notices } = await observed(() => spark.read.schema("n INT").json(folder));
   expect(rows.map((row) => row.n)).toEqual([1, null, 3, null]);
-  expect(notices.MALFORMED_ROWS).toMatch(/^2 malformed rows in 2 files .*a\.json, where the field n is "two".*INT: \{"n":"two"\}/);
+  expect(notices.MALFORMED_ROWS).toMatch(
+    /^2 malformed rows in 2 files .*a\.json, where the field n is "two".*INT: \{"n":"two"\}/,
+  );
   await expect(spark.read.schema("n INT").option("mode", "FAILFAST").json(folder).collect()).rejects.toThrow(/a\.json.*"two"/);
 });
 

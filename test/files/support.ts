@@ -49,7 +49,9 @@ export function namesIn(folder: string): string[] {
 }
 
 /** The rows, and the message of each notice by its code. */
-export async function observed<Row>(frame: () => { collect(): Promise<Row[]> }): Promise<{ rows: Row[]; notices: typeof notices }> {
+export async function observed<Row>(
+  frame: () => { collect(): Promise<Row[]> },
+): Promise<{ rows: Row[]; notices: typeof notices }> {
   notices = {};
   return { rows: await frame().collect(), notices };
 }

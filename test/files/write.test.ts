@@ -36,7 +36,9 @@ test("no rows still give a schema", async () => {
   for (const format of ["parquet", "csv"]) {
     const folder = target();
     await spark.sql("select 'x' a where false").write.format(format).option("header", true).save(folder);
-    expect((await spark.read.format(format).option("header", true).load(folder).schema()).simpleString()).toBe("struct<a:string>");
+    expect((await spark.read.format(format).option("header", true).load(folder).schema()).simpleString()).toBe(
+      "struct<a:string>",
+    );
   }
 });
 
@@ -64,7 +66,13 @@ describe("save modes", () => {
   test("a dynamic overwrite replaces only its own partitions", async () => {
     const folder = target();
     const write = (from: number, to: number, mode: string): Promise<void> =>
-      spark.range(from, to).selectExpr("id", "id % 2 odd").write.mode("overwrite").option("partitionOverwriteMode", mode).partitionBy("odd").json(folder);
+      spark
+        .range(from, to)
+        .selectExpr("id", "id % 2 odd")
+        .write.mode("overwrite")
+        .option("partitionOverwriteMode", mode)
+        .partitionBy("odd")
+        .json(folder);
     await write(0, 2, "static");
     await write(3, 4, "dynamic");
     expect(await idsIn(folder)).toEqual([0, 3]);
@@ -83,7 +91,12 @@ test("partition folders are named as Spark names them", async () => {
     "k%3A1=__HIVE_DEFAULT_PARTITION__",
     "k%3A1=a%2Fb%3D50%25é",
   ]);
-  expect((await spark.read.parquet(folder).orderBy("id").collect()).map((row) => row["k:1"])).toEqual(["a/b=50%é", null, null, "NULL"]);
+  expect((await spark.read.parquet(folder).orderBy("id").collect()).map((row) => row["k:1"])).toEqual([
+    "a/b=50%é",
+    null,
+    null,
+    "NULL",
+  ]);
 });
 
 test("maxRecordsPerFile splits the rows", async () => {
@@ -101,7 +114,11 @@ test.each([
   ["select 1 a", "json", ["b"], "PARTITION_COLUMN_NOT_FOUND_IN_SCHEMA"],
 ])("%s as %s by %j is refused before anything is written", async (query, format, partitionBy, errorClass) => {
   const parent = folderOf();
-  const saved = spark.sql(query).write.format(format).partitionBy(...partitionBy).save(`${parent}/out`);
+  const saved = spark
+    .sql(query)
+    .write.format(format)
+    .partitionBy(...partitionBy)
+    .save(`${parent}/out`);
   await expect(saved).rejects.toMatchObject({ errorClass });
   expect(readdirSync(parent)).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import { unsupported } from "../../../plan/errors.js";
 import type { Options } from "../../../plan/plan.js";
-import { childTypes, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
+import { BOOLEAN, childTypes, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
 import { quoteText } from "../../engine/physical.js";
 import { carry } from "../../formats/carrier.js";
 import { headerHint, layoutHint } from "../../formats/csv/hints.js";
@@ -8,7 +8,7 @@ import { type CsvOptions, csvOptions } from "../../formats/csv/options.js";
 import { csvRecordPattern, csvSpelling, isNativeCsv } from "../../formats/csv/patterns.js";
 import { csvHeader, csvLine } from "../../formats/csv/print.js";
 import { parsedFields } from "../../formats/record.js";
-import { constant } from "../../ir/build.js";
+import { constant, sql } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";
 import { CsvInference } from "./csv-inference.js";
 import { csvFraming, csvParsers, isCsvRecord, splitRecord } from "./csv-records.js";
@@ -144,7 +144,12 @@ export function csvFormat(given: Options, settings: Settings): FileFormat {
             writing,
           )
         : undefined;
-      return lineWriter(".csv", csvLine(values, writing, settings), given, header);
+      const line = csvLine(values, writing, settings);
+      // Spark writes no empty line, so a row of one null is lost.
+      return {
+        ...lineWriter(".csv", line, given, header),
+        filter: values.length === 1 ? sql(BOOLEAN)`${line} <> ''` : undefined,
+      };
     },
   };
 }

@@ -30,6 +30,8 @@ export interface FileWriter {
   /** With its dots: `.snappy.parquet`. */
   readonly extension: string;
   readonly columns: readonly { readonly name: string; readonly value: Typed }[];
+  /** Which rows are written; all by default. */
+  readonly filter?: Typed;
   /** For DuckDB's `COPY`. */
   readonly copyOptions: string;
 }

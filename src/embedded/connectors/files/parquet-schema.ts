@@ -87,13 +87,13 @@ export function parquetSchema(elements: readonly SchemaElement[], lenient: boole
   return type as StructType;
 }
 
-/** Gives back their types to the integers that Spark's own schema says are intervals. */
-export function withIntervals(type: DataType, spark: DataType | undefined): DataType {
-  if (type.kind === "array" && spark?.kind === "array") return arrayOf(withIntervals(type.element, spark.element));
+/** Gives back their types to the columns that only Spark's own schema shows to be intervals or void. */
+export function withSparkTypes(type: DataType, spark: DataType | undefined): DataType {
+  if (type.kind === "array" && spark?.kind === "array") return arrayOf(withSparkTypes(type.element, spark.element));
   if (type.kind === "map" && spark?.kind === "map")
-    return mapOf(withIntervals(type.key, spark.key), withIntervals(type.value, spark.value));
+    return mapOf(withSparkTypes(type.key, spark.key), withSparkTypes(type.value, spark.value));
   if (type.kind === "struct" && spark?.kind === "struct")
-    return structOf(type.fields.map((field, i) => fieldOf(field.name, withIntervals(field.type, spark.fields[i]?.type))));
+    return structOf(type.fields.map((field, i) => fieldOf(field.name, withSparkTypes(field.type, spark.fields[i]?.type))));
   const isInterval = spark?.kind === (type.kind === "integer" ? "yearMonthInterval" : type.kind === "long" && "dayTimeInterval");
-  return spark && isInterval ? spark : type;
+  return spark && (isInterval || spark.kind === "null") ? spark : type;
 }

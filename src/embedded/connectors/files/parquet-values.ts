@@ -37,7 +37,7 @@ export class ParquetReading {
   /** Fields are found by name, and one that the file lacks is null. */
   field({ name, type }: StructField, stored: readonly StructField[], valueAt: (index: number) => Typed): Typed {
     const index = stored.findIndex((field) => sameName(field.name, name, this.settings));
-    return index < 0 ? constant(null, type) : this.#value(valueAt(index), type, name);
+    return index < 0 || type.kind === "null" ? constant(null, type) : this.#value(valueAt(index), type, name);
   }
 
   #value(value: Typed, wanted: DataType, name: string): Typed {

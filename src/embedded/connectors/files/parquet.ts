@@ -22,7 +22,7 @@ import { sameName } from "./columns.js";
 import { chooseCodec } from "./compression.js";
 import type { FileFormat, FileRead, LocalFile } from "./file-format.js";
 import { fileList } from "./local-files.js";
-import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, withIntervals } from "./parquet-schema.js";
+import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, withSparkTypes } from "./parquet-schema.js";
 import { ParquetReading, toParquet } from "./parquet-values.js";
 
 const CODECS = {
@@ -126,7 +126,7 @@ export function parquetFormat(options: Options, settings: Settings): FileFormat 
         parquetSchema(elements, false),
       );
       const merged = schemas.reduce((a: DataType, b) => merge(a, b, settings), structOf([]));
-      return withIntervals(merged, await sparkSchema(byPath[0], workspace)) as StructType;
+      return withSparkTypes(merged, await sparkSchema(byPath[0], workspace)) as StructType;
     },
     reader: (schema) => (read) => select(schema, read),
     writer(schema, values) {

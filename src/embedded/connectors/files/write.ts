@@ -92,8 +92,9 @@ function copyStatement(rows: string, writer: FileWriter, keys: readonly string[]
     // The letter in front keeps DuckDB from giving any value a meaning of its own.
     ...keys.map((key, i) => `concat('v', ${key}) AS ${names[i]}`),
   ];
+  const where = writer.filter ? ` WHERE ${workspace.expression(writer.filter)}` : "";
   const partitioning = keys.length ? `, PARTITION_BY (${names.join(", ")})` : "";
-  return `COPY (SELECT ${columns.join(", ")} FROM (${rows})) TO ${quoteText(target)} (${writer.copyOptions}${partitioning})`;
+  return `COPY (SELECT ${columns.join(", ")} FROM (${rows})${where}) TO ${quoteText(target)} (${writer.copyOptions}${partitioning})`;
 }
 
 /** Runs the query to its end without touching the target. */

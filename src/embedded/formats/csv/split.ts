@@ -71,9 +71,9 @@ class Splitter {
     // A quote that ends the text is itself.
     if (++this.at === text.length) return quote;
     if (text.startsWith(quote + this.syntax.separator, this.at)) {
- this.at++;
- return "";
-}
+      this.at++;
+      return "";
+    }
     let value = "";
     // The quote or escape whose meaning the next character decides. With no escape, Spark acts as if one came first.
     let pending: string | undefined = escapeMark ? undefined : "";
