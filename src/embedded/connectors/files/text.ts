@@ -9,18 +9,18 @@ import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
 import { columnNamed } from "./lines/parsed-rows.js";
 import { isUsualLineSep, lineFraming, linesPattern, plainFiles, selectLines } from "./lines/select.js";
-import { WHOLE_FILE } from "./lines/walk.js";
+import { type Pattern, WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
 
 /** DuckDB reads each line as one CSV value, up to a separator that no clean line has. Another mark starts a line in hex. */
 const [SEPARATOR, IN_HEX] = ["\x01", "\x02"];
-const CLEAN_LINE = String.raw`[^\r\n\x00-\x02]*`;
-const PATTERNS = new Map(["\n", "\r\n"].map((lineEnd) => [lineEnd, [linesPattern(CLEAN_LINE, lineEnd)]]));
+const MARKS = `\r\0${SEPARATOR}${IN_HEX}`;
+const PATTERNS: Readonly<Record<string, Pattern>> = { "\n": { lacking: MARKS }, "\r\n": linesPattern(`[^\n${MARKS}]*`, "\r\n") };
 
 function nativeText(width: number, hasCleanLines: boolean): NativeRead {
   const text = columnNamed("v0");
   return {
-    patterns: (lineEnd) => (hasCleanLines && PATTERNS.get(lineEnd)) || [],
+    patterns: (lineEnd) => (hasCleanLines ? [PATTERNS[lineEnd]] : []),
     line: ([value]) => IN_HEX + Buffer.from(value as string).toString("hex"),
     source(prepared) {
       const decoded = sql(STRING)`CASE WHEN prefix(${text}, ${IN_HEX}) THEN decode(unhex(${text}[2:])) ELSE ${text} END`;

@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import { cancelled } from "../../../../plan/errors.js";
 import type { PlainFile } from "./decode.js";
 import type { LinePlan } from "./line-plan.js";
-import { readBytes, type Span } from "./walk.js";
+import { type Pattern, readBytes, type Span } from "./walk.js";
 
 export interface Piece extends Span {
   /** Set if every record in it is known to be clean. */
@@ -14,7 +14,7 @@ export interface Piece extends Span {
 export interface VetJob {
   readonly span: Span;
   readonly lineEnd: string;
-  readonly patterns: readonly RegExp[];
+  readonly patterns: readonly Pattern[];
 }
 
 /** Below this, starting threads takes longer than the work. */

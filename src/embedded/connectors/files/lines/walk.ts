@@ -21,9 +21,14 @@ export interface Span {
   readonly end: number;
 }
 
+/**
+ * Stands for any number of whole records. A regular expression must be sticky. `lacking` takes lines that end in LF and have
+ * none of its characters, which is quicker still.
+ */
+export type Pattern = RegExp | { readonly lacking: string };
+
 export interface Visitor {
-  /** Sticky, each for any number of whole records. */
-  patterns(): readonly RegExp[];
+  patterns(): readonly Pattern[];
   /** `bytes` are only lent. */
   matched?(bytes: Buffer): void;
   /** `length` counts the line ending too. Returns false to stop. */
@@ -59,15 +64,24 @@ export function anyLineEnd(usual: string): Framing {
 
 export const WHOLE_FILE: Framing = { lineEnd: "\n", next: () => undefined };
 
-function skipMatches(patterns: readonly RegExp[], text: string, from: number, limit: number): number {
+function skip(pattern: Pattern, text: string, from: number): number {
+  if ("lacking" in pattern) {
+    const found = [...pattern.lacking].map((char) => text.indexOf(char, from)).filter((at) => at >= 0);
+    return Math.max(from, text.lastIndexOf("\n", Math.min(text.length, ...found)) + 1);
+  }
+  pattern.lastIndex = from;
+  try {
+    return pattern.test(text) ? pattern.lastIndex : from;
+  } catch {
+    // The pattern or the record is too large for V8, so the record is parsed instead.
+    return from;
+  }
+}
+
+function skipMatches(patterns: readonly Pattern[], text: string, from: number, limit: number): number {
   let at = from;
   for (let i = 0; i < patterns.length && at < limit; i++) {
-    patterns[i].lastIndex = at;
-    try {
-      if (patterns[i].test(text)) at = patterns[i].lastIndex;
-    } catch {
-      // The pattern or the record is too large for V8, so the record is parsed instead.
-    }
+    at = skip(patterns[i], text, at);
   }
   return at;
 }
