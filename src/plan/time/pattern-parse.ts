@@ -1,5 +1,6 @@
 /** Reads text by a pattern as Java's strict, case-insensitive formatter does: left to right, without going back. */
 import { civilDate, daysOf, isValidDate, microsOf } from "./calendar.js";
+import { offsetAs } from "./pattern-format.js";
 import { type Letters, MONTH_NAMES, type Part } from "./pattern-parts.js";
 import { findZone } from "./zone.js";
 import { zoneNamedAt } from "./zone-names.js";
@@ -73,11 +74,12 @@ function wordReader(letter: string, words: readonly string[], first: number): Re
 
 const OFFSET_FORMS = ["\\d\\d(?:\\d\\d)?", "\\d{4}", "\\d\\d:\\d\\d", "\\d{4}(?:\\d\\d)?", "\\d\\d:\\d\\d(?::\\d\\d)?"];
 
-function offsetReader({ letter, count }: Letters): Reader {
+function offsetReader(part: Letters): Reader {
+  const { letter, count } = part;
   const localized = letter === "O" || (letter === "Z" && count === 4);
   const form = OFFSET_FORMS[letter === "Z" && count < 4 ? 1 : count - 1];
-  const zulu = letter === "X" || (letter === "Z" && count === 5) ? "Z|" : "";
-  const source = localized ? `GMT([+-]${count === 4 ? OFFSET_FORMS[4] : "\\d\\d?(?::\\d\\d){0,2}"})?` : `${zulu}([+-]${form})`;
+  const zero = offsetAs(part, 0).replace("+", "\\+");
+  const source = localized ? `GMT([+-]${count === 4 ? OFFSET_FORMS[4] : "\\d\\d?(?::\\d\\d){0,2}"})?` : `${zero}|([+-]${form})`;
   const expression = new RegExp(source, "iy");
   return (text, at, found) => {
     expression.lastIndex = at;

@@ -29,7 +29,9 @@ function longName(zone: string, millis: number): string {
   const name = format.format(Math.max(-8e15, Math.min(8e15, millis))).split(", ")[1];
   // Java calls a zone by today's name even before it had one.
   if (!/^GMT[+\u2212-]/.test(name) || SEASONS.includes(millis)) return name;
-  return SEASONS.map((season) => longName(zone, season)).find((other) => !SUMMER.test(other)) ?? name;
+  const offset = (at: number): number => zoneOf(zone).offsetAt(Math.floor(at / 1000));
+  const season = SEASONS.find((at) => offset(at) === offset(millis)) ?? SEASONS.find((at) => !SUMMER.test(longName(zone, at)));
+  return season === undefined ? name : longName(zone, season);
 }
 
 let knownNames: { readonly zone: string; readonly long: string; readonly short: string }[] | undefined;

@@ -89,9 +89,8 @@ export const COLLECTIONS: AggregateDefinition[] = [
     takes: ["withinGroup"],
     display([value, delimiter = "NULL"], call) {
       const orders = call.withinGroup.map((order) => `${order.value.name} ${direction(order)}`);
-      return (
-        callText(call.name, [value, delimiter], call) + (orders.length ? ` WITHIN GROUP (ORDER BY ${orders.join(", ")})` : "")
-      );
+      if (orders.length === 0) return callText(call.name, [value, delimiter], call);
+      return `${callText("listagg", [value, delimiter], call)} WITHIN GROUP (ORDER BY ${orders.join(", ")})`;
     },
     resolve: listagg,
   },

@@ -3,7 +3,7 @@
  * means, and merge by the pairwise formulas of Chan and Pébay, which lose no digits when values lie far from zero.
  */
 import { DOUBLE } from "../../../plan/types.js";
-import { aggregateState, type Fragment, fragment, raise, sql, structField } from "../../ir/build.js";
+import { aggregateState, type Fragment, fragment, sql, structField } from "../../ir/build.js";
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import type { AggregateDefinition, FunctionCall } from "../definition.js";
 import { countComplete } from "./simple.js";
@@ -102,18 +102,8 @@ function ofShape(name: string, result: (shape: ReturnType<typeof shapeOf>) => Fr
   return statistic(name, 1, ({ args }) => result(shapeOf(args[0])));
 }
 
-function ofPairs(name: string, result: (pairs: Pairs, call: FunctionCall) => Fragment | Typed): AggregateDefinition {
-  return statistic(name, 2, (call) => result(pairsOf(call.args), call));
-}
-
-function correlation({ n, xx, yy, xy }: Pairs, call: FunctionCall): Fragment {
-  const flat = call.settings.ansi
-    ? raise(
-        "DIVIDE_BY_ZERO",
-        'Division by zero: a column given to corr never varies. Set "spark.sql.ansi.enabled" to "false" to get NULL.',
-      )
-    : fragment`NULL`;
-  return fragment`CASE WHEN ${n} = 1 THEN NULL WHEN ${xx} * ${yy} = 0 THEN ${flat} ELSE ${xy} / sqrt(${xx} * ${yy}) END`;
+function ofPairs(name: string, result: (pairs: Pairs) => Fragment | Typed): AggregateDefinition {
+  return statistic(name, 2, ({ args }) => result(pairsOf(args)));
 }
 
 export const MOMENTS: AggregateDefinition[] = [
@@ -125,7 +115,7 @@ export const MOMENTS: AggregateDefinition[] = [
   ofShape("kurtosis", ({ n, m2, m4 }) => fragment`${n} * ${m4} / (nullif(${m2}, 0) * ${m2}) - 3`),
   ofPairs("covar_pop", ({ n, xy }) => fragment`${xy} / ${n}`),
   ofPairs("covar_samp", ({ n, xy }) => fragment`${xy} / nullif(${n} - 1, 0)`),
-  ofPairs("corr", correlation),
+  ofPairs("corr", ({ xx, yy, xy }) => fragment`${xy} / sqrt(nullif(${xx} * ${yy}, 0))`),
   ofPairs("regr_sxx", ({ xx }) => xx),
   ofPairs("regr_syy", ({ yy }) => yy),
   ofPairs("regr_sxy", ({ xy }) => xy),

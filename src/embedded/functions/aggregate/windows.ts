@@ -1,6 +1,6 @@
 /** Functions that exist only over a window. */
-import { type DataType, DOUBLE, INT, sameType } from "../../../plan/types.js";
-import { aggregateState, constant, fragment, raise, sql } from "../../ir/build.js";
+import { type DataType, DOUBLE, INT, sameType, TIMESTAMP } from "../../../plan/types.js";
+import { aggregateState, constant, makeStruct, raise, sql, structField, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { coerce } from "../../types/coercion.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
@@ -53,23 +53,16 @@ function shifted(call: FunctionCall): Typed {
   return neighbour(offsetOf(call), [value, fallback], call.ignoreNulls);
 }
 
-async function counterDiff(call: FunctionCall): Promise<Typed> {
-  const [counter, start] = call.args;
-  const negative = raise("COUNTER_DIFF_NEGATIVE_COUNTER_VALUE", "A counter given to counter_diff is negative: ", counter, ".");
+function counterDiff({ args: [counter, start = constant(null, TIMESTAMP)] }: FunctionCall): Typed {
+  const reading = makeStruct([counter, start].map((value) => ({ name: "", value })));
   // Rows without a counter are passed over.
-  const previous = (value: Typed): Typed => {
-    const kept = sql(value.type)`CASE WHEN ${counter} IS NOT NULL THEN ${value} END`;
-    return neighbour(-1, [kept], true);
-  };
-  const [before, started] = [previous(counter), start && previous(start)];
-  const difference = await call.invoke("-", counter, before);
-  const earlier = raise(
-    "COUNTER_DIFF_START_TIME_DECREASED",
-    "The start time given to counter_diff went back. Check the ORDER BY.",
-  );
-  const restarts = start ? fragment`WHEN ${start} < ${started} THEN ${earlier} WHEN ${start} > ${started} THEN NULL` : fragment``;
-  return sql(difference.type, { nullable: true })`CASE WHEN ${counter} IS NULL THEN NULL WHEN ${counter} < 0 THEN ${negative}
-    ${restarts} WHEN ${counter} >= ${before} THEN ${difference} END`;
+  const previous = neighbour(-1, [sql(reading.type)`CASE WHEN ${counter} IS NOT NULL THEN ${reading} END`], true);
+  const [before, started] = [structField(previous, 0), structField(previous, 1)];
+  const negative = raise("COUNTER_DIFF_NEGATIVE_COUNTER_VALUE", "A counter given to counter_diff is negative: ", counter, ".");
+  const earlier = raise("COUNTER_DIFF_START_TIME_DECREASED", "The start time given to counter_diff went back. Check the order.");
+  return sql(counter.type, { nullable: true })`CASE WHEN ${counter} IS NULL THEN NULL WHEN ${counter} < 0 THEN ${negative}
+    WHEN ${start} < ${started} THEN ${earlier} WHEN ${start} > ${started} THEN NULL
+    WHEN ${counter} >= ${before} THEN CAST(${counter} - ${before} AS ${typeName(counter.type)}) END`;
 }
 
 export const WINDOWS: AggregateDefinition[] = [

@@ -2,7 +2,7 @@
 import { SparkError } from "../../../plan/errors.js";
 import { MICROS_PER_SECOND } from "../../../plan/time/calendar.js";
 import { findZone, fromLocal, toLocal } from "../../../plan/time/zone.js";
-import { DATE, type DataType, INT, isIntegral, LONG, STRING, TIMESTAMP, TIMESTAMP_NTZ } from "../../../plan/types.js";
+import { DATE, type DataType, INT, isIntegral, LONG, NULL, STRING, TIMESTAMP, TIMESTAMP_NTZ } from "../../../plan/types.js";
 import { CURRENT_TIME, constant, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
@@ -101,12 +101,15 @@ function zoneShifter(name: string, direction: "toLocal" | "fromLocal"): ScalarDe
 function unixTimestamp(name: string, required: number): ScalarDefinition {
   return {
     name,
-    params: [TEXT_OR_TIME, STRING],
+    params: ["any", STRING],
     required,
     fold: [1],
     display: ([value = CURRENT_TIME.name, pattern = DEFAULT_PATTERN]) => `${name}(${value}, ${pattern})`,
     resolve(call) {
       const [value = CURRENT_TIME, pattern = constant(DEFAULT_PATTERN, STRING)] = call.args;
+      if (![NULL, ...TEXT_OR_TIME].some(({ kind }) => kind === value.type.kind))
+        throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", "the value must be a string, a date or a timestamp. Cast it first.");
+      if (value.type.kind === "null") return constant(null, LONG);
       return sql(LONG)`epoch_us(${byPattern(call, value, pattern, TIMESTAMP)}) // ${MICROS_PER_SECOND}`;
     },
   };

@@ -1,4 +1,3 @@
-import { checkZone } from "../../../plan/time/zone.js";
 import { STRING, TIMESTAMP } from "../../../plan/types.js";
 import { CURRENT_TIME, constant, sql } from "../../ir/build.js";
 import type { ScalarDefinition } from "../definition.js";
@@ -14,5 +13,5 @@ export const CURRENT: ScalarDefinition[] = [
     resolve: ({ settings }) => wallDate(CURRENT_TIME, settings),
   },
   { name: "localtimestamp", params: [], resolve: ({ settings }) => wallTime(CURRENT_TIME, settings) },
-  { name: "current_timezone", params: [], resolve: ({ settings }) => constant(checkZone(settings.timeZone), STRING) },
+  { name: "current_timezone", params: [], resolve: ({ settings }) => constant(settings.timeZone, STRING) },
 ];

@@ -52,6 +52,8 @@ function timestampAdd(call: FunctionCall): Typed {
   const overflow = raise("DATETIME_OVERFLOW", "timestampadd cannot add ", count, " units of that size.");
   const interval = sql(type)`CASE WHEN ${count} IS NOT NULL
     THEN coalesce(TRY_CAST(CAST(${count} AS HUGEINT) * ${unit} AS ${typeName(type)}), ${overflow}) END`;
+  // Hours and less are real time, however many there are. Days follow the calendar.
+  if (typeof unit === "bigint" && unit < MICROS_PER_DAY) return sql(time.type)`${time} + to_microseconds(${interval})`;
   return shiftTimestamp(time, "+", interval, { settings: call.settings, onError: "raise" });
 }
 
