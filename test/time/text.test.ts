@@ -61,7 +61,8 @@ describe("dates and timestamps", () => {
 
   test("zone ids are normalised, and unknown ones refused", () => {
     expect(["PST", "+1:30", "GMT+8", "-0000"].map(time.checkZone)).toEqual(["America/Los_Angeles", "+01:30", "GMT+08:00", "Z"]);
-    for (const id of ["utc", "+19:00", "Europe/Nowhere", ""]) expect(errorClassOf(() => time.checkZone(id))).toBe("INVALID_TIMEZONE");
+    for (const id of ["utc", "+19:00", "Europe/Nowhere", ""])
+      expect(errorClassOf(() => time.checkZone(id))).toBe("INVALID_TIMEZONE");
   });
 });
 
@@ -77,7 +78,11 @@ describe("intervals", () => {
       const whole = micros - (micros % units[type.end]);
       expect(time.parseDayTime(datumText(whole, type, "UTC"), type)).toBe(whole);
       expect(time.parseYearMonth(datumText(months, YEAR_MONTH, "UTC"), YEAR_MONTH)).toBe(months);
-      expect(time.parseCalendarInterval(datumText({ months, days, micros }, CALENDAR_INTERVAL, "UTC"))).toEqual({ months, days, micros });
+      expect(time.parseCalendarInterval(datumText({ months, days, micros }, CALENDAR_INTERVAL, "UTC"))).toEqual({
+        months,
+        days,
+        micros,
+      });
     });
     fc.assert(property, SEEDED);
   });
@@ -90,7 +95,9 @@ describe("intervals", () => {
     const text = fc.string({ unit: fc.constantFrom(..."0159-+:. 'T", "interval ", " day", "99999999999") });
     const property = fc.property(text, dayTimeType, (written, type) => {
       expect(errorClassOf(() => [time.parseDate(written), time.parseTimestamp(written, "UTC")])).toBeUndefined();
-      expect(errorClassOf(() => time.parseDayTime(written, type)) ?? "INVALID_INTERVAL_FORMAT").toMatch(/^INVALID_INTERVAL_FORMAT/);
+      expect(errorClassOf(() => time.parseDayTime(written, type)) ?? "INVALID_INTERVAL_FORMAT").toMatch(
+        /^INVALID_INTERVAL_FORMAT/,
+      );
     });
     fc.assert(property, SEEDED);
   });
@@ -128,7 +135,9 @@ describe("numbers", () => {
   });
 
   test("they are laid out as in Java", () => {
-    expect([1e7, 9_999_999, 0.001, 0.00099, -0, 5e-324].map(javaDouble).join(" ")).toBe("1.0E7 9999999.0 0.001 9.9E-4 -0.0 4.9E-324");
+    expect([1e7, 9_999_999, 0.001, 0.00099, -0, 5e-324].map(javaDouble).join(" ")).toBe(
+      "1.0E7 9999999.0 0.001 9.9E-4 -0.0 4.9E-324",
+    );
     expect([0.1, 1e10, 16_777_216].map(javaFloat).join(" ")).toBe("0.1 1.0E10 1.6777216E7");
     expect([1n, -125n].map((unscaled) => literalName(unscaled, decimalOf(8, 8), "UTC"))).toEqual(["1E-8", "-0.00000125"]);
   });

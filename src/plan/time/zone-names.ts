@@ -14,6 +14,9 @@ const ABBREVIATIONS = `UTC UTC UTC,GMT GMT GMT,Europe/London GMT BST,Europe/Pari
   .split(",")
   .map((row) => row.trim().split(" "));
 
+/** Abbreviations with several meanings, of which Java picks one that nobody expects: BST is Bougainville's. */
+const MISREAD = new Set(["BST", "IST", "IDT", "GST", "ACST"]);
+
 /** A winter and a summer, whichever way round they are. */
 const SEASONS = [Date.UTC(2024, 0, 15), Date.UTC(2024, 6, 15)];
 const SUMMER = /Daylight|Summer|Irish/;
@@ -60,5 +63,9 @@ export function zoneName(micros: bigint, zone: string, style: "short" | "long"):
 export function zoneNamedAt(text: string, style: "short" | "long"): { zone: string; length: number } | undefined {
   const upper = text.toUpperCase();
   const found = names().find((name) => upper.startsWith(name[style].toUpperCase()));
+  if (found && style === "short" && MISREAD.has(found.short)) {
+    const what = `Reading the zone name ${found.short}, which Spark takes for another zone than ${found.zone},`;
+    throw unsupported(what, "Replace it with an offset or a region, and read that with 'XXX' or 'VV'.");
+  }
   return found && { zone: found.zone, length: found[style].length };
 }
