@@ -6,7 +6,7 @@ import { aggregateState, fragment, list, sql } from "../../ir/build.js";
 import { keyOf } from "../../ir/key.js";
 import type { Order, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
-import { callText } from "./names.js";
+import { callText } from "./clauses.js";
 import { orderKey } from "./order-key.js";
 import { listOf, orEmpty, setOf, sortedSet, tupleOf } from "./states.js";
 

@@ -1,10 +1,10 @@
 /** `approx_count_distinct`: HyperLogLog++ on Spark's hash, so that the estimate is Spark's to the unit. */
 import { SparkError } from "../../../plan/errors.js";
-import { DOUBLE, INT, LONG } from "../../../plan/types.js";
-import { script, sql } from "../../ir/build.js";
+import { BINARY, DOUBLE, INT, LONG } from "../../../plan/types.js";
+import { aggregateState, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall } from "../definition.js";
-import { callText } from "./names.js";
+import { callText } from "./clauses.js";
 import { orEmpty, setOf, withValue } from "./states.js";
 
 const DEFAULT_DEVIATION = 0.05;
@@ -42,6 +42,26 @@ function highestRanks(sorted: string): string {
   return withValue("seen", sorted, lasts);
 }
 
+/** A window has a state for each row, so it takes one that is quick to copy: a bit for each rank of each register. */
+function overWindow(register: Typed, size: number, estimate: (registers: readonly number[]) => bigint): Typed {
+  const bits = aggregateState(
+    BINARY,
+    [register],
+    ([arg], write) => `CAST(${write("bitstring_agg", [arg, "0", `${size * RANKS - 1}`])} AS BLOB)`,
+  );
+  let last = { bytes: new Uint8Array(0) as Uint8Array, count: 0n };
+  const counted = script(LONG, [bits], (bytes: Uint8Array) => {
+    if (Buffer.compare(bytes, last.bytes) === 0) return last.count;
+    const highest = new Map<number, number>();
+    bytes.forEach((byte, at) => {
+      if (byte) highest.set(Math.floor((at * 8) / RANKS), at * 8 + Math.clz32(byte & -byte) - 24);
+    });
+    last = { bytes: Uint8Array.from(bytes), count: estimate([...highest.values()]) };
+    return last.count;
+  });
+  return sql(LONG, { nullable: false })`coalesce(${counted}, 0)`;
+}
+
 async function approximateCount(call: FunctionCall): Promise<Typed> {
   const deviation = call.args.length > 1 ? (constantArgument<number>(call, 1) ?? 0) : DEFAULT_DEVIATION;
   const precision = Math.ceil((2 * Math.log(1.106 / deviation)) / Math.log(2));
@@ -56,8 +76,10 @@ async function approximateCount(call: FunctionCall): Promise<Typed> {
   const register = sql(INT)`CAST(((${hash} >> ${bits}) & ${2 ** precision - 1}) * ${RANKS}
     + ${bits} - floor(log2(greatest(CAST(${hash} & ${2n ** BigInt(bits) - 1n} AS DOUBLE), 0.5))) AS INTEGER)`;
   // Multiplying keeps the hash out of a CASE, where DuckDB would compute it twice.
-  const seen = setOf(sql(INT)`${register} * CASE WHEN ${value} IS NOT NULL THEN 1 END`, call, { tidy: highestRanks });
-  return script(LONG, [orEmpty(seen)], await estimator(precision));
+  const present = sql(INT)`${register} * CASE WHEN ${value} IS NOT NULL THEN 1 END`;
+  const estimate = await estimator(precision);
+  if (call.use === "window") return overWindow(present, 2 ** precision, estimate);
+  return script(LONG, [orEmpty(setOf(present, call, { tidy: highestRanks }))], estimate);
 }
 
 export const APPROX_COUNT_DISTINCT: AggregateDefinition = {

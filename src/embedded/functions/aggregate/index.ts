@@ -2,6 +2,7 @@ import type { FunctionDefinition } from "../definition.js";
 import { BITMAPS } from "./bitmaps.js";
 import { COLLECTIONS } from "./collections.js";
 import { APPROX_COUNT_DISTINCT } from "./hyperloglog.js";
+import { MODE } from "./mode.js";
 import { MOMENTS } from "./moments.js";
 import { PERCENTILES } from "./percentiles.js";
 import { PICKS } from "./picks.js";
@@ -17,6 +18,7 @@ export const definitions: FunctionDefinition[] = [
   ...COLLECTIONS,
   ...MOMENTS,
   ...PERCENTILES,
+  MODE,
   ...BITMAPS,
   VECTORS,
   APPROX_COUNT_DISTINCT,

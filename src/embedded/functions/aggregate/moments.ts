@@ -7,7 +7,7 @@ import { aggregateState, type Fragment, fragment, sql, structField } from "../..
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import type { AggregateDefinition, FunctionCall } from "../definition.js";
 import { countComplete } from "./simple.js";
-import { packed, pairwise, tupleOf } from "./states.js";
+import { packed, pairwise, tupleOf, withValue } from "./states.js";
 import { average } from "./sums.js";
 
 const COUNT = "(a.f0 + b.f0)";
@@ -53,11 +53,12 @@ function spreadOf(value: Typed): { n: Typed; m2: Typed } {
 
 /** DuckDB's own skewness and kurtosis work from raw powers, and so lose every digit on values such as epoch seconds. */
 function shapeOf(value: Typed): Record<"n" | "m2" | "m3" | "m4", Typed> {
-  const single = packed("1e0", "item", "0e0", "0e0", "0e0");
-  const [n, , m2, m3, m4] = fieldsOf([value], SHAPE, ([x], call) => {
-    const values = call("list", [x], { filter: `${x} IS NOT NULL` });
-    return `list_reduce(list_transform(${values}, lambda item: ${single}), lambda a, b: ${packed(...SHAPE)})`;
-  });
+  const powerSum = (power: number): string => `list_sum(list_transform(items, lambda item: pow(item - middle, ${power})))`;
+  const state = unlessEmpty("len(items)", "middle", powerSum(2), powerSum(3), powerSum(4));
+  const middle = "CASE WHEN list_min(items) = list_max(items) THEN items[1] ELSE list_avg(items) END";
+  const [n, , m2, m3, m4] = fieldsOf([value], SHAPE, ([x], call) =>
+    withValue("items", call("list", [x], { filter: `${x} IS NOT NULL` }), withValue("middle", middle, state)),
+  );
   return { n, m2, m3, m4 };
 }
 

@@ -1,9 +1,8 @@
-/** Percentiles and the mode. */
+/** Exact and approximate percentiles. */
 import type { Datum } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import {
   arrayOf,
-  BOOLEAN,
   DATE,
   DAY_TIME,
   type DataType,
@@ -18,12 +17,11 @@ import { aggregateState, constant, list, raise, script, sql, typeName } from "..
 import type { Order, Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
-import { callText } from "./names.js";
+import { callText, soleOrder, withinGroupText } from "./clauses.js";
 import { SUMMARY_CAPACITY, summaryQuantile } from "./quantile-summary.js";
 import { listOf } from "./states.js";
 import { tallyOf } from "./tally.js";
 
-const ONE = constant(1n, LONG);
 const DEFAULT_ACCURACY = 10_000n;
 const MEASURES = ["numeric", "yearMonthInterval", "dayTimeInterval"] as const;
 const FRACTIONS = [DOUBLE, arrayOf(DOUBLE)];
@@ -46,7 +44,7 @@ function valueAt(tally: readonly (readonly [Datum, bigint])[], rank: bigint): Da
 
 function ranked(value: Typed, call: FunctionCall, weight?: Typed): Ranked {
   if (weight || call.use === "stream") {
-    const tally = tallyOf(value, weight ?? ONE);
+    const tally = tallyOf(value, weight);
     const count = sql(LONG)`CAST(list_sum(list_transform(${tally}, lambda entry: entry.f1)) AS BIGINT)`;
     return { count, at: (rank) => script(value.type, [tally, rank], valueAt) };
   }
@@ -140,19 +138,6 @@ function approximate(call: FunctionCall): Typed {
   });
 }
 
-function soleOrder({ name, withinGroup, distinct }: FunctionCall): Order {
-  if (withinGroup.length === 1 && !distinct) return withinGroup[0];
-  const problem = withinGroup.length === 0 ? "WITHIN_GROUP_MISSING" : distinct ? "DISTINCT_UNSUPPORTED" : "WRONG_NUM_ORDERINGS";
-  throw new SparkError(
-    `INVALID_WITHIN_GROUP_EXPRESSION.${problem}`,
-    `\`${name}\` needs WITHIN GROUP (ORDER BY one column), and no DISTINCT.`,
-  );
-}
-
-function withinGroupText(name: string, ascending: boolean): string {
-  return ` WITHIN GROUP (ORDER BY ${name}${ascending ? "" : " DESC"})`;
-}
-
 function checkWholePartition(call: FunctionCall): void {
   if (call.windowOrder.length)
     throw new SparkError(
@@ -168,27 +153,6 @@ function orderedPercentile(call: FunctionCall): Typed {
   if (!isNumeric(type) && resultType(order.value) === DOUBLE && type.kind !== "string" && type.kind !== "null")
     throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", "the ORDER BY column must be a number or an interval.");
   return forFractions(call, 0, resultType(order.value), exact(call, order));
-}
-
-/** Which of equally frequent values `mode` must give, if the user said. */
-function modeOrder(call: FunctionCall): Pick<Order, "value" | "ascending"> | undefined {
-  if (call.args.length === 0) return soleOrder(call);
-  if (call.withinGroup.length)
-    throw new SparkError(
-      "INVALID_WITHIN_GROUP_EXPRESSION.WRONG_NUM_ORDERINGS",
-      "`mode` takes an argument or WITHIN GROUP, not both.",
-    );
-  return call.args.length > 1 && constantArgument<boolean>(call, 1) ? { value: call.args[0], ascending: true } : undefined;
-}
-
-function mode(call: FunctionCall): Typed {
-  const order = modeOrder(call);
-  const value = order?.value ?? call.args[0];
-  if (!order && call.use !== "stream") return aggregateState(value.type, [value], (args, write) => write("mode", args));
-  const tally = tallyOf(value, ONE);
-  const entries = order?.ascending === false ? sql(tally.type)`list_reverse(${tally})` : tally;
-  const counts = sql(arrayOf(LONG))`list_transform(${entries}, lambda entry: entry.f1)`;
-  return sql(value.type)`${entries}[list_position(${counts}, list_max(${counts}))].f0`;
 }
 
 export const PERCENTILES: AggregateDefinition[] = [
@@ -231,21 +195,5 @@ export const PERCENTILES: AggregateDefinition[] = [
     display: ([value, fractions, accuracy = `${DEFAULT_ACCURACY}`], call) =>
       callText(call.name, [value, fractions, accuracy], call),
     resolve: approximate,
-  },
-  {
-    kind: "aggregate",
-    name: "mode",
-    params: ["any", BOOLEAN],
-    required: 0,
-    fold: [1],
-    takes: ["withinGroup"],
-    display(args, call) {
-      const order = modeOrder(call);
-      // Spark prints the opposite of the direction that was written.
-      return order
-        ? `mode()${withinGroupText(args[0] ?? order.value.name, !order.ascending)}`
-        : callText("mode", args.slice(0, 1), call);
-    },
-    resolve: mode,
   },
 ];

@@ -3,7 +3,7 @@ import { arrayOf, BOOLEAN, childTypes, INT } from "../../../plan/types.js";
 import { aggregateState, sql, structField } from "../../ir/build.js";
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
-import { callText } from "./names.js";
+import { callText } from "./clauses.js";
 import { orderKey } from "./order-key.js";
 import { listOf, packed, selfMerging, tupleOf } from "./states.js";
 

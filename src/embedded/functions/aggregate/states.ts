@@ -76,8 +76,10 @@ export function sortedSet(list: string): string {
 /** A group's distinct values in ascending order, or null if there are none. */
 export function setOf(value: Typed, call: FunctionCall, { keepNulls, tidy = (list) => list }: ListOptions = {}): AggregateState {
   const all = listOf(value, { keepNulls, tidy: (list) => tidy(sortedSet(list)) });
-  const partial: AggregateState["partial"] = (args, write) =>
-    all.partial(args, (name, [arg], extras) => write(name, [call.distinct ? arg : `DISTINCT ${arg}`], extras));
+  const partial: AggregateState["partial"] = ([arg], write) => {
+    const extras = { orderBy: `${arg} NULLS FIRST`, filter: keepNulls ? undefined : `${arg} IS NOT NULL` };
+    return tidy(write("list", [call.distinct ? arg : `DISTINCT ${arg}`], extras));
+  };
   return { ...all, partial };
 }
 

@@ -1,5 +1,5 @@
 import { arrayOf, LONG } from "../../../plan/types.js";
-import { aggregateState } from "../../ir/build.js";
+import { aggregateState, constant } from "../../ir/build.js";
 import type { AggregateState, Typed } from "../../ir/typed.js";
 import { packed, tupleOf, withValue } from "./states.js";
 
@@ -12,7 +12,7 @@ function combined(pairs: string): string {
 }
 
 /** Each distinct value, in ascending order, with the sum of its weights. It grows with the values, and not with the rows. */
-export function tallyOf(value: Typed, weight: Typed): AggregateState {
+export function tallyOf(value: Typed, weight: Typed = constant(1n, LONG)): AggregateState {
   return aggregateState(
     arrayOf(tupleOf(value.type, LONG)),
     [value, weight],
