@@ -47,7 +47,7 @@ export function toVariant(value: Datum, type: DataType, zone: string): string {
 }
 
 /** A JSON scalar in the type that Spark stores it as. */
-function scalarOf({ kind, text }: JsonNode): readonly [Datum, DataType] {
+export function scalarOf({ kind, text }: JsonNode): readonly [Datum, DataType] {
   if (kind === "string") return [text, STRING];
   if (kind === "boolean") return [text === "true", BOOLEAN];
   if (kind === "integer" && fitsIn(BigInt(text), LONG)) return [BigInt(text), LONG];

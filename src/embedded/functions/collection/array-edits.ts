@@ -10,12 +10,13 @@ import { arrayAndElement, arrayTypeAt } from "./checks.js";
 import { known, once, unlessNull } from "./forms.js";
 
 /** The longest array that a function makes out of a number. */
-const MAX_ELEMENTS = 100_000_000;
+export const MAX_ELEMENTS = 100_000_000;
+export const TOO_MANY_ELEMENTS = "COLLECTION_SIZE_LIMIT_EXCEEDED.PARAMETER";
 
 export function checkArrayLength(name: string, length: number): void {
   if (length <= MAX_ELEMENTS) return;
   const message = `\`${name}\` would make an array of ${length} elements; the limit is ${MAX_ELEMENTS}.`;
-  throw new SparkError("COLLECTION_SIZE_LIMIT_EXCEEDED.PARAMETER", message);
+  throw new SparkError(TOO_MANY_ELEMENTS, message);
 }
 
 function slice({ args: [whole, start, length] }: FunctionCall): Typed {

@@ -1,6 +1,6 @@
 /** Spark's type checks for functions whose parameters depend on one another. */
 import type { SparkError } from "../../../plan/errors.js";
-import { type ArrayType, arrayOf, type DataType, type MapType, NULL, sqlString } from "../../../plan/types.js";
+import { type ArrayType, arrayOf, type DataType, type MapType, NULL, STRING, sqlString } from "../../../plan/types.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { coerce, commonType, isOrderable } from "../../types/coercion.js";
@@ -14,6 +14,13 @@ export function argumentAs(call: FunctionCall, index: number, type: DataType): T
   const fitted = coerce(call.args[index], type, call.settings);
   if (!fitted) throw wrongInput(call, index, sqlString(type));
   return fitted;
+}
+
+/** The arguments of a function that takes strings, and casts nothing to one but an untyped null. */
+export function onlyStrings(call: FunctionCall): Typed[] {
+  const other = call.args.findIndex(({ type }) => type.kind !== "string" && type.kind !== "null");
+  if (other >= 0) throw wrongInput(call, other, "STRING");
+  return call.args.map((arg) => cast(arg, STRING, call.settings));
 }
 
 export function arrayTypeAt(call: FunctionCall, index: number): ArrayType {

@@ -1,9 +1,10 @@
 /** Functions that take a lambda. */
-import { arrayOf, BOOLEAN, type DataType, INT, LONG, type MapType, mapOf, sameType, sqlString } from "../../../plan/types.js";
+import { arrayOf, BOOLEAN, type DataType, INT, LONG, type MapType, mapOf, sqlString } from "../../../plan/types.js";
 import { constant, fragment, raise, sql, structField, variable } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { rewrite } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
+import { sameValues } from "../../types/cast-rules.js";
 import { commonType } from "../../types/coercion.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { arrayTypeAt, checkOrderable, differentTypes, mapTypeAt, wrongInput } from "./checks.js";
@@ -74,7 +75,7 @@ async function aggregate(call: FunctionCall): Promise<Typed> {
   const first = tuple(start, constant(null, element));
   const [done, next] = [anyOf(first.type), anyOf(first.type)];
   const merged = merge(structField(done, 0), structField(next, 1));
-  if (!sameShape(merged.type, start.type)) throw wrongInput(call, 2, `a lambda that gives ${sqlString(start.type)}`, merged);
+  if (!sameValues(merged.type, start.type)) throw wrongInput(call, 2, `a lambda that gives ${sqlString(start.type)}`, merged);
   return once(whole, (array) => {
     const steps = mapElements(array, (item) => tuple(constant(null, start.type), item));
     const step = tuple(merged, constant(null, element));
@@ -82,14 +83,6 @@ async function aggregate(call: FunctionCall): Promise<Typed> {
     const result = once(structField(last, 0), finish);
     return unlessNull(result.type, [array], result, true);
   });
-}
-
-/** Equality that ignores the names of fields. */
-function sameShape(a: DataType, b: DataType): boolean {
-  if (a.kind === "array" && b.kind === "array") return sameShape(a.element, b.element);
-  if (a.kind === "map" && b.kind === "map") return sameShape(a.key, b.key) && sameShape(a.value, b.value);
-  if (a.kind !== "struct" || b.kind !== "struct") return sameType(a, b);
-  return a.fields.length === b.fields.length && a.fields.every((field, i) => sameShape(field.type, b.fields[i].type));
 }
 
 /** Places each element by counting those that precede it. Like Java's sort, it asks only whether a later one moves ahead. */

@@ -5,6 +5,7 @@ import { constructors } from "./constructors.js";
 import { generators } from "./generators.js";
 import { higherOrder } from "./higher-order.js";
 import { maps } from "./maps.js";
+import { sequence } from "./sequence.js";
 
 export const definitions: FunctionDefinition[] = [
   ...constructors,
@@ -13,4 +14,5 @@ export const definitions: FunctionDefinition[] = [
   ...maps,
   ...higherOrder,
   ...generators,
+  sequence,
 ];

@@ -2,7 +2,8 @@
 import { BOOLEAN, childTypes, LONG } from "../../../plan/types.js";
 import { fragment, makeStruct, sql, structField } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { elementAt, elementVariable, filterElements, mapElements, once, unlessNull } from "./forms.js";
+import { orderKey } from "../aggregate/order-key.js";
+import { elementAt, elementVariable, filterElements, mapElements, once } from "./forms.js";
 
 /** Up to this length, searching an array for each of its elements is quicker than sorting it. */
 const SEARCH_LIMIT = 200;
@@ -15,22 +16,13 @@ export function isPresent(value: Typed): Typed {
   return sql(BOOLEAN, { nullable: false })`${value} IS NOT NULL`;
 }
 
-/** Inside arrays and structs Spark puts nulls first and DuckDB last, so each member is paired with a flag. */
-function sortKey(value: Typed): Typed {
-  const flagged = (member: Typed): Typed => tuple(isPresent(member), sortKey(member));
-  if (value.type.kind === "array") return mapElements(value, flagged);
-  if (value.type.kind !== "struct") return value;
-  const members = tuple(...value.type.fields.map((_, i) => flagged(structField(value, i))));
-  return unlessNull(members.type, [value], members);
-}
-
 export function hasNestedElements(array: Typed): boolean {
   return childTypes(elementVariable(array).type).length > 0;
 }
 
 export function sorted(array: Typed, direction: "ASC" | "DESC", nulls: "NULLS FIRST" | "NULLS LAST"): Typed {
   if (!hasNestedElements(array)) return sql(array.type)`list_sort(${array}, ${direction}, ${nulls})`;
-  return once(array, (a) => sql(a.type)`list_select(${a}, list_grade_up(${mapElements(a, sortKey)}, ${direction}, ${nulls}))`);
+  return once(array, (a) => sql(a.type)`list_select(${a}, list_grade_up(${mapElements(a, orderKey)}, ${direction}, ${nulls}))`);
 }
 
 /** The positions at which a value appears for the first time, in order. */

@@ -2,7 +2,7 @@
 import { arrayOf, BOOLEAN, INT, STRING } from "../../../../plan/types.js";
 import { constant, type Fragment, fragment, list, script, sql } from "../../../ir/build.js";
 import type { Typed } from "../../../ir/typed.js";
-import { wrongInput } from "../../collection/checks.js";
+import { onlyStrings } from "../../collection/checks.js";
 import { byDefault, elementAt, known, mapElements, once, withDefaults } from "../../collection/forms.js";
 import { buildMap } from "../../collection/maps.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../../definition.js";
@@ -121,9 +121,7 @@ function splitAtMost(text: Typed, separator: string, most: number): Fragment {
 }
 
 function stringToMap(call: FunctionCall): Typed {
-  const other = call.args.findIndex(({ type }) => type.kind !== "string" && type.kind !== "null");
-  if (other >= 0) throw wrongInput(call, other, "STRING");
-  const [text, between, within] = call.args.map((arg) => (arg.type.kind === "null" ? constant(null, STRING) : arg));
+  const [text, between, within] = onlyStrings(call);
   const halved = mapElements(splitText(text, between, NO_LIMIT), (pair) => splitText(pair, within, constant(2, INT)));
   return once(halved, (pairs) => {
     const side = (position: number): Typed => mapElements(pairs, (pair) => elementAt(pair, fragment`${position}`));

@@ -18,7 +18,7 @@ export interface Match {
 }
 
 const UNSET = [0, -1] as const;
-const LETTER_OR_DIGIT = /[\p{L}\p{Nd}]\p{Mn}*$/u;
+const WORD_PART = /[\p{L}\p{Nd}_]|\p{Mn}(?<=[\p{L}\p{Nd}]\p{Mn}+)/uy;
 
 export class Matcher {
   readonly regex: Regex;
@@ -178,11 +178,13 @@ export class Matcher {
     }
   }
 
-  /** Beside `\w`, Java counts an accent on any letter or digit as part of a word. */
+  /** As in Java 17, a boundary knows the letters and digits of every script, though `\w` does not. */
   #wordTest(unicode: boolean): Step {
-    const word = wordCharacters(unicode);
-    const isAccent: Step = (at) => this.#text.charCodeAt(at) >= 0x300 && /\p{Mn}/u.test(this.#text[at]);
-    return (at) => this.#isAt(word, at) || (isAccent(at) && LETTER_OR_DIGIT.test(this.#text.slice(0, at)));
+    if (unicode) return (at) => this.#isAt(wordCharacters(true), at);
+    return (at) => {
+      WORD_PART.lastIndex = at;
+      return at >= 0 && WORD_PART.test(this.#text);
+    };
   }
 
   /** Repeats one character without recursion, so that it can be as long as the text. */

@@ -1,0 +1,19 @@
+import { type JsonNode, type JsonSyntax, parseJson } from "../../formats/json/syntax.js";
+
+export const STRICT: JsonSyntax = {
+  allowComments: false,
+  allowUnquotedFieldNames: false,
+  allowSingleQuotes: false,
+  allowNumericLeadingZeros: false,
+  allowNonNumericNumbers: false,
+  allowBackslashEscapingAnyCharacter: false,
+  allowUnquotedControlChars: false,
+};
+
+const AS_IN_HIVE: JsonSyntax = { ...STRICT, allowSingleQuotes: true, allowUnquotedControlChars: true };
+
+/** The document as `get_json_object` and its kin read it, or undefined if it is malformed. */
+export function readDocument(text: string): JsonNode | undefined {
+  const root = parseJson(text, AS_IN_HIVE);
+  return typeof root === "object" ? root : undefined;
+}
