@@ -1,0 +1,358 @@
+import { callOf, type Expression } from "../../plan/expression.js";
+import type { Grouping, Plan, SetOperation } from "../../plan/plan.js";
+import { callback, entries, flag, integer, keywords, type Many, text, texts } from "../arguments.js";
+import { Column } from "../column.js";
+import { type ColumnOrLiteral, type ColumnOrName, columnExpression, columnExpressions, named, strictExpression, valueExpression } from "../expressions.js";
+import { CORE, INSPECT, PLAN, planOf } from "../internals.js";
+import { DataFrameActions, type Row } from "./actions.js";
+import { type Aggregates, RelationalGroupedDataset } from "./grouped.js";
+import { type JoinOn, type JoinOptions, joinPlan } from "./joins.js";
+import { KeyValueGroupedDataset } from "./keyed.js";
+import { planOutline } from "./outline.js";
+import { limit, project } from "./plans.js";
+import { repartitionPlan, type SampleOptions, type SortOptions, samplePlan, sortPlan, splitPlans } from "./rows.js";
+//IMPORTS
+
+/** Rows with named columns, in a batch or a stream. Each transformation returns a new DataFrame at once, and runs nothing. */
+export class DataFrame extends DataFrameActions {
+  /** A column of this very DataFrame, which tells it from one of the same name after a join. */
+  col(colName: string): Column {
+    return new Column(named(text(colName, "The column's name"), this[PLAN]));
+  }
+
+  /** The same as `col`: Scala's `df("name")`. */
+  apply(colName: string): Column {
+    return this.col(colName);
+  }
+
+  /** The columns whose names match a regular expression in backquotes. */
+  colRegex(colName: string): Column {
+    const pattern = /^`(.+)`$/s.exec(text(colName, "The pattern"))?.[1];
+    return pattern === undefined ? this.col(colName) : new Column({ kind: "columnRegex", pattern });
+  }
+
+  /** Computes these columns for each row. */
+  select(...cols: Many<ColumnOrName>): DataFrame {
+    return this.#derive(project(this[PLAN], columnExpressions(cols, "An argument of select")));
+  }
+
+  /** Computes these SQL expressions for each row: `selectExpr("a + 1 AS b")`. */
+  selectExpr(...exprs: Many<string>): DataFrame {
+    return this.#derive(project(this[PLAN], texts(exprs, "An argument of selectExpr").map((sql) => ({ kind: "text", text: sql }))));
+  }
+
+  /** Keeps the rows for which a column, or a SQL expression, is true. */
+  filter(condition: Column | string): DataFrame {
+    const test: Expression = typeof condition === "string" ? { kind: "text", text: condition } : strictExpression(condition, "A condition");
+    return this.#derive({ kind: "filter", input: this[PLAN], condition: test });
+  }
+
+  /** The same as `filter`. */
+  where(condition: Column | string): DataFrame {
+    return this.filter(condition);
+  }
+
+  /** Adds a column, or replaces the one of that name. */
+  withColumn(colName: string, col: Column): DataFrame {
+    return this.withColumns(new Map([[text(colName, "The column's name"), col]]));
+  }
+
+  /** Adds or replaces several columns, each computed from the present ones. */
+  withColumns(colsMap: Readonly<Record<string, Column>> | ReadonlyMap<string, Column>): DataFrame {
+    const columns = entries(colsMap, "The columns").map(([name, col]) => ({ name, value: strictExpression(col, `The value of ${name}`) }));
+    return this.#derive({ kind: "withColumns", input: this[PLAN], columns });
+  }
+
+  /** Renames a column, if there is one of that name. */
+  withColumnRenamed(existing: string, newName: string): DataFrame {
+    return this.withColumnsRenamed(new Map([[text(existing, "The column's name"), newName]]));
+  }
+
+  /** Renames several columns: `{ old: "new" }`. */
+  withColumnsRenamed(colsMap: Readonly<Record<string, string>> | ReadonlyMap<string, string>): DataFrame {
+    const renames = entries(colsMap, "The names").map(([from, to]) => ({ from, to: text(to, `The new name of ${from}`) }));
+    return this.#derive({ kind: "renameColumns", input: this[PLAN], renames });
+  }
+
+  /** Leaves these columns out. Names that no column has are ignored. */
+  drop(...cols: Many<ColumnOrName>): DataFrame {
+    const given = cols.flat();
+    const names = given.filter((col) => typeof col === "string");
+    const columns = columnExpressions(given.filter((col) => typeof col !== "string"));
+    return this.#derive({ kind: "dropColumns", input: this[PLAN], names, columns });
+  }
+
+  /** Renames all columns, in order. */
+  toDF(...cols: Many<string>): DataFrame {
+    return cols.length === 0 ? this : this.#derive({ kind: "toColumns", input: this[PLAN], names: texts(cols, "A column's name") });
+  }
+
+  /** Names this DataFrame, so that its columns can be written `alias.column`. */
+  alias(alias: string): DataFrame {
+    return this.#derive({ kind: "alias", input: this[PLAN], name: text(alias, "The alias") });
+  }
+
+  /** Scala's spelling of `alias`. */
+  as(alias: string): DataFrame {
+    return this.alias(alias);
+  }
+
+  /** Applies a function to this DataFrame, to keep a chain going. */
+  transform<Args extends unknown[]>(fn: (df: DataFrame, ...args: Args) => DataFrame, ...args: Args): DataFrame {
+    return callback(fn, "The argument of transform")(this, ...args);
+  }
+
+  /** Matches rows with those of `other`, on shared column names or a condition. `how` is `inner`, `left`, `right`, `full`, `cross`, `semi` or `anti`. */
+  join(other: DataFrame, on?: JoinOn | JoinOptions, how?: string | JoinOptions): DataFrame;
+  join(other: DataFrame, ...args: unknown[]): DataFrame {
+    return this.#derive(joinPlan(this[PLAN], other, args));
+  }
+
+  /** Pairs every row with every row of `other`. */
+  crossJoin(other: DataFrame): DataFrame {
+    return this.join(other, null, "cross");
+  }
+
+  /** A join in which `other` may use this DataFrame's columns. `how` is `inner`, `left` or `cross`. */
+  lateralJoin(other: DataFrame, on?: Column | null | JoinOptions, how?: string | JoinOptions): DataFrame;
+  lateralJoin(other: DataFrame, ...args: unknown[]): DataFrame {
+    return this.#derive({ ...joinPlan(this[PLAN], other, args), lateral: true });
+  }
+
+  /** The rows of both, duplicates included. Columns are matched by position. */
+  union(other: DataFrame): DataFrame {
+    return this.#combine("union", other, { all: true });
+  }
+
+  /** The same as `union`. */
+  unionAll(other: DataFrame): DataFrame {
+    return this.union(other);
+  }
+
+  /** The rows of both, with columns matched by name. With `allowMissingColumns`, a column that one side lacks is null there. */
+  unionByName(other: DataFrame, allowMissingColumns?: boolean | { readonly allowMissingColumns?: boolean }): DataFrame {
+    const given = keywords<{ allowMissingColumns?: boolean }>("unionByName", ["allowMissingColumns"], [allowMissingColumns]);
+    return this.#combine("union", other, { all: true, byName: true, allowMissingColumns: flag(given.allowMissingColumns ?? false, "allowMissingColumns") });
+  }
+
+  /** The distinct rows that are in both. */
+  intersect(other: DataFrame): DataFrame {
+    return this.#combine("intersect", other, { all: false });
+  }
+
+  /** The rows that are in both, each as often as in the side that has it least. */
+  intersectAll(other: DataFrame): DataFrame {
+    return this.#combine("intersect", other, { all: true });
+  }
+
+  /** The distinct rows that are not in `other`. */
+  except(other: DataFrame): DataFrame {
+    return this.#combine("except", other, { all: false });
+  }
+
+  /** PySpark's name for `except`. */
+  subtract(other: DataFrame): DataFrame {
+    return this.except(other);
+  }
+
+  /** The rows that remain when each row of `other` takes one equal row away. */
+  exceptAll(other: DataFrame): DataFrame {
+    return this.#combine("except", other, { all: true });
+  }
+
+  /** Groups rows by these columns, for aggregation. */
+  groupBy(...cols: Many<ColumnOrName>): RelationalGroupedDataset {
+    return this.#group(columnExpressions(cols, "An argument of groupBy").map((key) => ({ kind: "key", key })));
+  }
+
+  /** PySpark's other spelling of `groupBy`. */
+  groupby(...cols: Many<ColumnOrName>): RelationalGroupedDataset {
+    return this.groupBy(...cols);
+  }
+
+  /** Groups by these columns and by each shorter prefix of them, for subtotals and a total. */
+  rollup(...cols: Many<ColumnOrName>): RelationalGroupedDataset {
+    return this.#group([{ kind: "rollup", sets: columnExpressions(cols).map((key) => [key]) }]);
+  }
+
+  /** Groups by every combination of these columns. */
+  cube(...cols: Many<ColumnOrName>): RelationalGroupedDataset {
+    return this.#group([{ kind: "cube", sets: columnExpressions(cols).map((key) => [key]) }]);
+  }
+
+//SETS
+  /** Aggregates all rows as one group. */
+  agg(...exprs: Aggregates): DataFrame {
+    return this.groupBy().agg(...exprs);
+  }
+
+  /** Groups rows by these columns, for `flatMapGroupsWithState`. */
+  groupByKey<Key = Row, Value = Row>(...cols: Many<ColumnOrName>): KeyValueGroupedDataset<Key, Value> {
+    return new KeyValueGroupedDataset(this[CORE], this[PLAN], columnExpressions(cols, "An argument of groupByKey"));
+  }
+
+  /** Turns the columns `values` into rows of a name and a value, beside the columns `ids`. Null `values` means all others. */
+  unpivot(ids: ColumnOrName | readonly ColumnOrName[], values: ColumnOrName | readonly ColumnOrName[] | null, variableColumnName: string, valueColumnName: string): DataFrame;
+  unpivot(ids: ColumnOrName | readonly ColumnOrName[], variableColumnName: string, valueColumnName: string): DataFrame;
+  unpivot(ids: unknown, ...args: unknown[]): DataFrame {
+    const [values, variableName, valueName] = args.length === 2 ? [null, ...args] : args;
+    return this.#derive({
+      kind: "unpivot",
+      input: this[PLAN],
+      ids: columnExpressions(ids),
+      values: values ? columnExpressions(values).map((column) => ({ columns: [column] })) : undefined,
+      variableName: text(variableName, "variableColumnName"),
+      valueNames: [text(valueName, "valueColumnName")],
+      dropNulls: false,
+    });
+  }
+
+  /** The same as `unpivot`. */
+  melt(ids: ColumnOrName | readonly ColumnOrName[], values: ColumnOrName | readonly ColumnOrName[] | null, variableColumnName: string, valueColumnName: string): DataFrame {
+    return this.unpivot(ids, values, variableColumnName, valueColumnName);
+  }
+
+  /** Sorts by these columns: `orderBy("a", F.desc("b"))`, or `orderBy("a", { ascending: false })`. */
+  orderBy(...cols: Many<ColumnOrName | SortOptions>): DataFrame {
+    return this.#derive(sortPlan(this[PLAN], cols, true));
+  }
+
+  /** The same as `orderBy`. */
+  sort(...cols: Many<ColumnOrName | SortOptions>): DataFrame {
+    return this.orderBy(...cols);
+  }
+
+  /** Sorts the rows of each partition. */
+  sortWithinPartitions(...cols: Many<ColumnOrName | SortOptions>): DataFrame {
+    return this.#derive(sortPlan(this[PLAN], cols, false));
+  }
+
+  /** Keeps the first `num` rows. */
+  limit(num: number): DataFrame {
+    return this.#derive(limit(this[PLAN], num));
+  }
+
+  /** Skips the first `num` rows. */
+  offset(num: number): DataFrame {
+    return this.#derive(limit(this[PLAN], num, "offset"));
+  }
+
+  /** Keeps one of each set of equal rows. */
+  distinct(): DataFrame {
+    return this.dropDuplicates();
+  }
+
+  /** Keeps one row for each value of these columns, or of all. On a stream, include the watermark's column to bound the state. */
+  dropDuplicates(...subset: Many<string>): DataFrame {
+    return this.#deduplicate(subset, false);
+  }
+
+  /** PySpark's other spelling of `dropDuplicates`. */
+  drop_duplicates(...subset: Many<string>): DataFrame {
+    return this.dropDuplicates(...subset);
+  }
+
+  /** On a stream, drops rows that repeat these columns within the watermark's delay, whatever their event time. */
+  dropDuplicatesWithinWatermark(...subset: Many<string>): DataFrame {
+    return this.#deduplicate(subset, true);
+  }
+
+  /** Says how late a stream's rows may come, such as `"10 minutes"`, so that windows can close and state can be dropped. */
+  withWatermark(eventTime: string, delayThreshold: string): DataFrame {
+    return this.#derive({ kind: "watermark", input: this[PLAN], column: text(eventTime, "The event-time column"), delay: text(delayThreshold, "The watermark's delay") });
+  }
+
+  /** Keeps each row with the probability `fraction`: `sample(0.1, seed)`, or `sample(withReplacement, 0.1, seed)`. */
+  sample(fraction: number | SampleOptions, seed?: number | bigint | SampleOptions): DataFrame;
+  sample(withReplacement: boolean, fraction: number, seed?: number | bigint): DataFrame;
+  sample(...args: unknown[]): DataFrame {
+    return this.#derive(samplePlan(this[PLAN], args));
+  }
+
+  /** Deals the rows out at random, in proportion to the weights. */
+  randomSplit(weights: readonly number[], seed?: number | bigint): DataFrame[] {
+    return splitPlans(this[PLAN], weights, seed).map((plan) => this.#derive(plan));
+  }
+
+//METHODS
+  /** This DataFrame's one value, as a column for another query. */
+  scalar(): Column {
+    return new Column({ kind: "subquery", form: "scalar", plan: this[PLAN], values: [] });
+  }
+
+  /** Whether this DataFrame has rows, as a column for another query. */
+  exists(): Column {
+    return new Column({ kind: "subquery", form: "exists", plan: this[PLAN], values: [] });
+  }
+
+  /** Spreads the rows over a number of partitions, by columns, or both. The embedded engine needs no such advice. */
+  repartition(...partitionsAndCols: Many<number | ColumnOrName>): DataFrame {
+    return this.#derive(repartitionPlan(this[PLAN], partitionsAndCols.flat(), false));
+  }
+
+  /** As `repartition`, but by ranges of the columns' values. */
+  repartitionByRange(...partitionsAndCols: Many<number | ColumnOrName>): DataFrame {
+    return this.#derive(repartitionPlan(this[PLAN], partitionsAndCols.flat(), true));
+  }
+
+  /** Merges partitions without a shuffle. The embedded engine needs no such advice. */
+  coalesce(numPartitions: number): DataFrame {
+    return this.#derive({ kind: "coalesce", input: this[PLAN], partitions: integer(numPartitions, "The number of partitions", 1), expressions: [] });
+  }
+
+  /** Advises Spark's planner, as with `"broadcast"`. It changes no row. */
+  hint(name: string, ...parameters: ColumnOrLiteral[]): DataFrame {
+    return this.#derive({ kind: "hint", input: this[PLAN], name: text(name, "The hint"), expressions: parameters.map((value) => valueExpression(value)) });
+  }
+
+  /** Returns this DataFrame. Nothing is stored: each action computes the rows anew. */
+  cache(): DataFrame {
+    return this;
+  }
+
+  /** The same as `cache`. */
+  persist(_storageLevel?: unknown): DataFrame {
+    return this;
+  }
+
+  /** Returns this DataFrame, of which nothing was stored. */
+  unpersist(_blocking?: boolean): DataFrame {
+    return this;
+  }
+
+  /** Returns this DataFrame. To fix its rows, write them to files and read those. */
+  checkpoint(_eager?: boolean): DataFrame {
+    return this;
+  }
+
+  /** The same as `checkpoint`. */
+  localCheckpoint(_eager?: boolean): DataFrame {
+    return this;
+  }
+
+  /** An outline of how it was built. For its columns, use `printSchema`. */
+  override toString(): string {
+    return `DataFrame<${planOutline(this[PLAN])}>`;
+  }
+
+  [INSPECT](): string {
+    return this.toString();
+  }
+
+  #derive(plan: Plan): DataFrame {
+    return new DataFrame(this[CORE], plan);
+  }
+
+  #group(groupBy: readonly Grouping[]): RelationalGroupedDataset {
+    return new RelationalGroupedDataset(this[CORE], this[PLAN], groupBy);
+  }
+
+  #combine(operator: SetOperation["operator"], other: DataFrame, how: Pick<SetOperation, "all" | "byName" | "allowMissingColumns">): DataFrame {
+    return this.#derive({ kind: "setOperation", operator, left: this[PLAN], right: planOf(other, `The other side of ${operator}`), ...how });
+  }
+
+  #deduplicate(subset: Many<string>, withinWatermark: boolean): DataFrame {
+    const columns = subset.length > 0 ? texts(subset, "A column's name") : undefined;
+    return this.#derive({ kind: "deduplicate", input: this[PLAN], columns, withinWatermark });
+  }
+}

@@ -1,0 +1,1 @@
+export { udf } from "../udf.js";

@@ -1,0 +1,19 @@
+/** Keys under which public objects keep what the rest of the API needs. Symbols stay out of completion lists. */
+import type { Plan } from "../plan/plan.js";
+import { wrongArgument } from "./arguments.js";
+
+export const CORE: unique symbol = Symbol("core");
+export const PLAN: unique symbol = Symbol("plan");
+export const EXPRESSION: unique symbol = Symbol("expression");
+export const SPEC: unique symbol = Symbol("spec");
+export const TYPE: unique symbol = Symbol("type");
+export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+export function isDataFrame(value: unknown): value is { readonly [PLAN]: Plan } {
+  return typeof value === "object" && value !== null && PLAN in value;
+}
+
+export function planOf(value: unknown, what: string): Plan {
+  if (!isDataFrame(value)) throw wrongArgument(what, "a DataFrame", value);
+  return value[PLAN];
+}

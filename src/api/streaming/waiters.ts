@@ -1,0 +1,32 @@
+import { fraction } from "../arguments.js";
+
+/** Node's timers fire at once when set for longer. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function checkTimeout(timeoutMs: number | undefined): void {
+  if (timeoutMs !== undefined) fraction(timeoutMs, "The time-out in milliseconds", Number.POSITIVE_INFINITY);
+}
+
+/** Wakes those who wait for a query to end. */
+export class Waiters {
+  readonly #waiting = new Set<() => void>();
+
+  wake(): void {
+    for (const wake of this.#waiting) wake();
+  }
+
+  /** Resolves at the next `wake`, at the time-out or when the signal fires, and leaves nothing behind. */
+  next(timeoutMs: number | undefined, signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        this.#waiting.delete(end);
+        signal?.removeEventListener("abort", end);
+        resolve();
+      };
+      const timer = timeoutMs === undefined || timeoutMs > LONGEST_TIMER ? undefined : setTimeout(end, timeoutMs);
+      this.#waiting.add(end);
+      signal?.addEventListener("abort", end);
+    });
+  }
+}

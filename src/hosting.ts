@@ -1,0 +1,61 @@
+/** What the kernel and the command may use beside the public API. It is not among the package's exports. */
+import type { DataFrame } from "./api/dataframe/dataframe.js";
+import { type Preview, previewOf } from "./api/dataframe/show.js";
+import { CORE, PLAN, SPEC } from "./api/internals.js";
+import { useBackends } from "./api/session/core.js";
+import { claimFailures } from "./api/session/engine.js";
+import type { SparkSession } from "./api/session/session.js";
+import type { StreamingQuery } from "./api/streaming/query.js";
+import { openBackend } from "./backends.js";
+import type { OutputMode, QueryEvent, SinkSpec, Trigger } from "./plan/streaming.js";
+
+export { type Caller, type Host, setHost } from "./api/session/caller.js";
+export { lazySession } from "./api/session/session.js";
+export type { Notice, QueryEvent } from "./plan/streaming.js";
+export { splitStatements } from "./sql/index.js";
+export type { Preview };
+
+useBackends(openBackend);
+
+/** Whether a session has opened its back end, or has begun to. */
+export function hasStarted(session: SparkSession): boolean {
+  return session[CORE].hasStarted;
+}
+
+/** The first rows of a DataFrame. It runs in its turn, but is the host's own action, so `track` does not see it. */
+export function preview(df: DataFrame, maxRows: number): Promise<Preview> {
+  claimFailures(df[PLAN]);
+  return df[CORE].enqueue((engine) => previewOf(engine, df[PLAN], maxRows));
+}
+
+/** How a query was started, in words. */
+export interface QueryDescription {
+  /** A format such as `memory`, or `console`, `foreach`, `foreachBatch` or `table`. */
+  readonly sink: string;
+  readonly mode: OutputMode | "unknown";
+  readonly trigger: string;
+}
+
+function sinkName(sink: SinkSpec): string {
+  if (sink.kind === "format") return sink.format;
+  return sink.kind === "foreachBatch" ? sink.label : sink.kind;
+}
+
+function triggerName(trigger: Trigger): string {
+  if (trigger.kind !== "processingTime") return trigger.kind === "once" ? "once" : "available now";
+  return trigger.intervalMs === 0 ? "as soon as possible" : `every ${trigger.intervalMs / 1000} s`;
+}
+
+/** All is `unknown` of a query that another client started. */
+export function describeQuery(query: StreamingQuery): QueryDescription {
+  const { spec } = query[SPEC];
+  if (!spec) return { sink: "unknown", mode: "unknown", trigger: "unknown" };
+  return { sink: sinkName(spec.sink), mode: spec.outputMode, trigger: triggerName(spec.trigger) };
+}
+
+/** Sends a query's events to `listener`, until the function that it returns is called. */
+export function watchQuery(query: StreamingQuery, listener: (event: QueryEvent) => void): () => void {
+  const { watchers } = query[SPEC];
+  watchers.add(listener);
+  return () => void watchers.delete(listener);
+}
