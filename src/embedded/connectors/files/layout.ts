@@ -1,5 +1,5 @@
 /** The columns of a set of files, and how to read them. */
-import { SparkError } from "../../../plan/errors.js";
+import { SparkError, unsupported } from "../../../plan/errors.js";
 import type { Options } from "../../../plan/plan.js";
 import { asNullable, fieldOf, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
 import type { Workspace } from "../../engine/workspace.js";
@@ -61,6 +61,8 @@ function partitionFieldsOf({ files, roots }: Listing, { schema, options }: ReadR
 /** Infers the schema from the listed files unless the request has one. A stream does this once, and scans each batch with it. */
 export async function layoutOf(request: ReadRequest, listing: Listing, workspace: Workspace): Promise<FileLayout> {
   const { settings } = workspace;
+  if (flag(request.options, "ignoreCorruptFiles", false))
+    throw unsupported('The option "ignoreCorruptFiles"', "Leave it out: a damaged file is named in the error, and can then be removed.");
   const format = await fileFormat(request.format, request.options, settings);
   const partitionFields = partitionFieldsOf(listing, request, workspace);
   const partitionFor = (field: StructField): StructField | undefined =>

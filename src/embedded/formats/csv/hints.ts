@@ -19,8 +19,9 @@ function separatorHint(records: readonly string[], options: CsvOptions): Hint | 
 }
 
 function titleHint(records: readonly string[], options: CsvOptions): Hint | undefined {
-  const filled = records.map((text) => splitCsv(text, options).values.filter(Boolean).length);
-  const headerAt = filled.findIndex((count) => count > 1);
+  const rows = records.map((text) => splitCsv(text, options).values);
+  // Spreadsheets pad a title with empty values, but so may a first row be padded.
+  const headerAt = rows.findIndex((values) => (options.header ? values.filter(Boolean) : values).length > 1);
   const isTitle = /^sep=.$/.test(records[0]) || (headerAt > 0 && headerAt < records.length - 1);
   if (!isTitle) return undefined;
   const advice = 'Remove the lines above the header, or start each with # and set the option "comment" to "#".';

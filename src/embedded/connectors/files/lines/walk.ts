@@ -41,7 +41,7 @@ const BLOCKS_PER_TURN = 64;
 
 export function separatedBy(separator: string): Framing {
   return {
-    lineEnd: separator,
+    lineEnd: separator === "\r\n" ? separator : "\n",
     next(text, from) {
       const end = text.indexOf(separator, from);
       return end < 0 ? undefined : [end, end + separator.length];
