@@ -62,7 +62,10 @@ function partitionFieldsOf({ files, roots }: Listing, { schema, options }: ReadR
 export async function layoutOf(request: ReadRequest, listing: Listing, workspace: Workspace): Promise<FileLayout> {
   const { settings } = workspace;
   if (flag(request.options, "ignoreCorruptFiles", false))
-    throw unsupported('The option "ignoreCorruptFiles"', "Leave it out: a damaged file is named in the error, and can then be removed.");
+    throw unsupported(
+      'The option "ignoreCorruptFiles"',
+      "Leave it out: a damaged file is named in the error, and can then be removed.",
+    );
   const format = await fileFormat(request.format, request.options, settings);
   const partitionFields = partitionFieldsOf(listing, request, workspace);
   const partitionFor = (field: StructField): StructField | undefined =>

@@ -5,8 +5,8 @@ import type { Typed } from "../../ir/typed.js";
 import { carry } from "../carrier.js";
 import { memberAt } from "../nested.js";
 import type { JsonOptions } from "./options.js";
-import { loosePattern, type PatternStyle, suspectPattern, tidyPattern } from "./patterns.js";
-import { isNativeShape, jsonCarrier, jsonSpelling } from "./spellings.js";
+import { loosePattern, type PatternStyle, ROUGH_STRING, suspectPattern, tidyPattern } from "./patterns.js";
+import { isNativeShape, JSON_STRING, jsonCarrier, jsonSpelling } from "./spellings.js";
 
 /** Beyond this, RE2 gives up its quick automaton. */
 const LONGEST_PATTERN = 40_000;
@@ -14,7 +14,10 @@ const LONGEST_PATTERN = 40_000;
 /** Null for any other text, and where every field would be null. Undefined if the type allows no such reading. */
 export function nativeFromJson(text: Typed, type: DataType, options: JsonOptions): Typed | undefined {
   if (!isNativeShape(type, 1)) return undefined;
-  const style: PatternStyle = { engine: "re2", scalar: (scalar) => jsonSpelling(scalar, options).pattern };
+  const style: PatternStyle = {
+    engine: "re2",
+    scalar: (scalar) => jsonSpelling(scalar, options).pattern.replace(JSON_STRING, () => ROUGH_STRING),
+  };
   const loose = `${loosePattern(type, style)}\\s*`;
   if (loose.length > LONGEST_PATTERN) return undefined;
   const { sqlType, convert } = carry(type, jsonCarrier(options));

@@ -12,8 +12,10 @@ export interface PatternStyle {
   readonly closed?: boolean;
 }
 
-/** How deep the values of keys that are not read may nest. */
-const SKIPPED_DEPTH = 6;
+/** How deep the values of keys that are not read may nest. DuckDB compiles an RE2 pattern anew for each statement. */
+const SKIPPED_DEPTH = { v8: 6, re2: 3 };
+/** Far quicker for RE2 to compile. The parser that comes after it refuses a bad escape. */
+export const ROUGH_STRING = String.raw`"(?:[^"\\]|\\[!-~])*"`;
 
 function space(style: PatternStyle): string {
   return style.engine === "v8" ? "[ \\t]*" : "[ \\t\\r\\n]*";
@@ -30,29 +32,37 @@ function sequence(open: string, item: string, close: string, style: PatternStyle
   return `${open}${gap}(?:${item}${gap}${separator})*${close}`;
 }
 
+/** Only finds where a value ends, and keeps out the words for NaN and infinity, of which DuckDB knows more than Spark. */
+function roughlySkipped(depth: number): string {
+  const inner = depth > 0 ? String.raw`|[\[{](?:${roughlySkipped(depth - 1)}|[\s,:])*[\]}]` : "";
+  return String.raw`(?:${ROUGH_STRING}|[-+.\deE]+|true|false|null${inner})`;
+}
+
 /** Any value. It does not tell objects from arrays: a parser that reads the text afterwards fails on such a mix. */
 function skipped(depth: number, style: PatternStyle): string {
+  if (style.engine === "re2") return roughlySkipped(depth);
   const scalar = `${JSON_STRING}|${JSON_NUMBER}|true|false|null`;
   if (depth === 0) return `(?:${scalar})`;
   const item = `(?:${JSON_STRING}${space(style)}:${space(style)})?${skipped(depth - 1, style)}`;
   return `(?:${scalar}|${sequence("[\\[{]", item, "[\\]}]", style)})`;
 }
 
-/** The rest of a key, up to its closing quote, that is none of `names`. */
-function otherKey(names: readonly (readonly string[])[]): string {
+/** The start of a key, up to the character at which it departs from all of `names`. */
+function departure(names: readonly (readonly string[])[]): string {
   const firsts = [...new Set(names.flatMap((name) => name.slice(0, 1)))];
   const branches = firsts.map(
-    (first) => escapePattern(first) + otherKey(names.filter((name) => name[0] === first).map((name) => name.slice(1))),
+    (first) => escapePattern(first) + departure(names.filter((name) => name[0] === first).map((name) => name.slice(1))),
   );
-  const ends = names.some((name) => name.length === 0) ? [] : ['"'];
-  const departs = String.raw`[^"\\\x00-\x1f${escapePattern(firsts.join(""))}][^"\\\x00-\x1f]*"`;
-  return `(?:${[...ends, departs, ...branches].join("|")})`;
+  return `(?:${[`[^"\\\\${escapePattern(firsts.join(""))}]`, ...branches].join("|")})`;
 }
 
 function unknownKey(fields: readonly StructField[], style: PatternStyle): string {
-  if (style.engine === "re2") return `"${otherKey(fields.map((field) => [...field.name]))}`;
-  const known = fields.map((field) => `${spelt(field.name, style)}"`).join("|");
-  return String.raw`"${known && `(?!${known})`}[^"\\\x00-\x1f]*"`;
+  const names = fields.map((field) => field.name);
+  if (style.engine === "v8") return String.raw`"${names.map((name) => `(?!${spelt(name, style)}")`).join("")}[^"\\\x00-\x1f]*"`;
+  const letters = names.map((name) => [...name]);
+  const prefixes = new Set(letters.flatMap((name) => name.map((_, length) => name.slice(0, length).join(""))));
+  const shorter = [...prefixes].filter((prefix) => !names.includes(prefix)).map(escapePattern);
+  return String.raw`"(?:${departure(letters)}[^"\\]*|${shorter.join("|")})"`;
 }
 
 /** A value that is not null, with keys in any order, some missing and some unknown. */
@@ -63,7 +73,7 @@ export function loosePattern(type: DataType, style: PatternStyle, field?: Struct
   if (type.kind === "map") return sequence("\\{", JSON_STRING + colon + nullable(type.value), "\\}", style);
   if (type.kind !== "struct") return style.scalar(type, field);
   const members = type.fields.map((member) => `"${spelt(member.name, style)}"${colon}${nullable(member.type, member)}`);
-  if (!style.closed) members.push(unknownKey(type.fields, style) + colon + skipped(SKIPPED_DEPTH, style));
+  if (!style.closed) members.push(unknownKey(type.fields, style) + colon + skipped(SKIPPED_DEPTH[style.engine], style));
   return members.length ? sequence("\\{", `(?:${members.join("|")})`, "\\}", style) : "\\{\\}";
 }
 

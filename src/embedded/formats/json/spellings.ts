@@ -51,7 +51,10 @@ function quotedTimeSpelling(type: DataType, options: JsonOptions): Spelling | un
   return {
     pattern: `${pattern}|${EPOCH_SECONDS}`,
     sqlType: "VARCHAR",
-    convert: (text) => sql(type)`CASE WHEN ${text} LIKE '____-%' THEN ${convert(text)} ELSE ${fromSeconds(text, type)} END`,
+    convert: (text) =>
+      sql(
+        type,
+      )`CASE WHEN contains(${text}, '-') AND NOT prefix(${text}, '-') THEN ${convert(text)} ELSE ${fromSeconds(text, type)} END`,
   };
 }
 
