@@ -13,6 +13,8 @@ export interface Caller {
   track<T>(action: Promise<T>): Promise<T>;
   /** May make calls of its own, such as stopping the query that the new one replaces. */
   beforeQueryStart?(name: string | undefined, checkpoint: string | undefined): Promise<void>;
+  /** Starts work that outlives the call, so that the host does not take its callbacks for the caller's own code. */
+  inBackground?<T>(work: () => T): T;
   queryStarted?(query: StreamingQuery): void;
 }
 

@@ -1,5 +1,5 @@
 import { SparkError } from "../../plan/errors.js";
-import type { ForeachWriter, OutputMode, QuerySpec, SinkSpec, Trigger } from "../../plan/streaming.js";
+import type { ForeachWriter, OutputMode, QueryHandle, QuerySpec, SinkSpec, Trigger } from "../../plan/streaming.js";
 import { callback, text, wrongArgument } from "../arguments.js";
 import type { Row } from "../dataframe/actions.js";
 import type { DataFrame } from "../dataframe/dataframe.js";
@@ -26,7 +26,8 @@ export class DataStreamWriter extends Writer {
   /** What each batch writes: rows that are final (`append`, the default), rows that changed (`update`), or all (`complete`). */
   outputMode(outputMode: string): this {
     const mode = OUTPUT_MODES.find((name) => name === text(outputMode, "The output mode").toLowerCase());
-    if (!mode) throw new SparkError("STREAMING_OUTPUT_MODE.INVALID", `Unknown output mode ${outputMode}. Use append, update or complete.`);
+    if (!mode)
+      throw new SparkError("STREAMING_OUTPUT_MODE.INVALID", `Unknown output mode ${outputMode}. Use append, update or complete.`);
     this.#outputMode = mode;
     return this;
   }
@@ -39,7 +40,8 @@ export class DataStreamWriter extends Writer {
 
   /** Names the query, and the memory sink's table. No two active queries can share a name. */
   queryName(queryName: string): this {
-    if (text(queryName, "The query's name").trim() === "") throw wrongArgument("The query's name", "more than white space", queryName);
+    if (text(queryName, "The query's name").trim() === "")
+      throw wrongArgument("The query's name", "more than white space", queryName);
     this.#name = queryName;
     return this;
   }
@@ -53,7 +55,8 @@ export class DataStreamWriter extends Writer {
   /** Sends each row to a function, or to an object with `process` and optionally `open` and `close`. After a crash, a row can come again. */
   foreach<T = Row>(f: ((row: T) => unknown) | ForeachWriter<T>): this {
     const writer = (typeof f === "function" ? { process: f } : f) as ForeachWriter;
-    if (typeof writer?.process !== "function") throw wrongArgument("The argument of foreach", "a function, or an object with process()", f);
+    if (typeof writer?.process !== "function")
+      throw wrongArgument("The argument of foreach", "a function, or an object with process()", f);
     this.#functionSink = (invoke) => ({
       kind: "foreach",
       writer: {
@@ -101,11 +104,21 @@ export class DataStreamWriter extends Writer {
     const { core, plan, chosenOptions: options, partitionColumns: partitionBy } = this;
     const caller = currentCaller();
     const sink = sinkFor(caller, (fn) => runCallback(caller, spec, fn));
-    const spec: QuerySpec = { plan, name: this.#name ?? options.queryname, outputMode: this.#outputMode, trigger: this.#trigger, sink, partitionBy, options };
+    const spec: QuerySpec = {
+      plan,
+      name: this.#name ?? options.queryname,
+      outputMode: this.#outputMode,
+      trigger: this.#trigger,
+      sink,
+      partitionBy,
+      options,
+    };
     return core.actOn(plan, async (engine) => {
       await engine.prepare(plan);
-      if (caller.beforeQueryStart) await runCallback(caller, undefined, () => caller.beforeQueryStart?.(spec.name, options.checkpointlocation));
-      const query = core.queries.adopt(core, await engine.backend.startQuery(spec, engine.options), spec);
+      if (caller.beforeQueryStart)
+        await runCallback(caller, undefined, () => caller.beforeQueryStart?.(spec.name, options.checkpointlocation));
+      const start = (): Promise<QueryHandle> => engine.backend.startQuery(spec, engine.options);
+      const query = core.queries.adopt(core, await (caller.inBackground?.(start) ?? start()), spec);
       caller.queryStarted?.(query);
       return query;
     });
