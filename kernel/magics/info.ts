@@ -14,9 +14,9 @@ export const info: Magic = {
 
 export function describeSession({ session, queries }: Workspace): object {
   const { settings } = session;
-  const remote = toConf(settings)["spark.remote"];
+  const remote = toConf(settings)["spark.remote"] ?? process.env.SPARK_REMOTE;
   const engine = remote ? `Spark at ${maskText(remote)}` : "the embedded engine";
-  const idle = idleKeys(settings);
+  const idle = idleKeys(settings, Boolean(remote));
   const active = queries.list().filter(({ query }) => query.isActive);
   return shownAs(
     stack([

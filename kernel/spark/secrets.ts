@@ -21,6 +21,6 @@ export function maskSettings(value: unknown, key = ""): unknown {
 
 /** Hides the values of the secret settings in `conf` wherever text repeats them. */
 export function maskKnownSecrets(text: string, conf: Readonly<Record<string, string>>): string {
-  const secrets = Object.entries(conf).filter(([key, value]) => SECRET_KEY.test(key) && value.length >= 4);
+  const secrets = Object.entries(conf).filter(([key, value]) => SECRET_KEY.test(key) && value.length >= 6);
   return maskText(secrets.reduce((masked, [, value]) => masked.replaceAll(value, MASK), text));
 }

@@ -44,9 +44,10 @@ export class Session {
   #create(): SparkSession {
     const spark = lazySession(() => {
       const conf = toConf(this.settings);
-      this.#log.add("INFO", `Starting a session on ${conf["spark.remote"] ?? "the embedded engine"}.`);
+      this.#log.conf = conf;
       return conf;
     });
+    this.#log.add("INFO", "A new session will start on first use.");
     this.#bind(spark);
     return spark;
   }

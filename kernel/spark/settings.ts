@@ -61,8 +61,7 @@ export function toConf(settings: Settings): Record<string, string> {
 }
 
 /** The keys that only a cluster manager or Livy would act on. */
-export function idleKeys(settings: Settings): string[] {
-  const isRemote = "spark.remote" in toConf(settings);
+export function idleKeys(settings: Settings, isRemote: boolean): string[] {
   const isIdle = (key: string): boolean => (isRemote ? /^spark\.(driver|executor|yarn)\./.test(key) : CLUSTER_CONF.test(key));
   return [
     ...Object.keys(settings).filter((key) => LIVY_ONLY_KEYS.includes(key) || isIdle(CONF_KEYS[key] ?? "")),

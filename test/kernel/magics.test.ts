@@ -17,7 +17,7 @@ describe("%%configure", () => {
     expect(await kernel.value(`Promise.all(${keys}.map((key) => spark.conf.get(key)))`)).toBe("[ '1g', '1', 'Asia/Tokyo' ]");
     await kernel.execute("%%sql\nselect hunter22");
     const logs = (await kernel.run("%%logs")).stdout;
-    expect(logs).toContain("Starting a session");
+    expect(logs).toContain("UNRESOLVED_COLUMN");
     expect([text, html, logs, (await kernel.run("%info")).text].join()).not.toContain("hunter22");
   });
 

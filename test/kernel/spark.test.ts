@@ -98,9 +98,10 @@ describe("queries", () => {
 
 describe("interrupts", () => {
   test("a query survives the interrupt of the cell that started it", async () => {
-    await kernel.interrupted(`let total = 0;
-      const survivor = await words.writeStream.queryName("survivor").foreachBatch(async (batch) => { for (const _ of [1]) total += await batch.count() }).start();
-      console.log("go"); await survivor.awaitTermination()`);
+    await kernel.interrupted(`let total = 0, released = false;
+      const survivor = await words.writeStream.queryName("survivor").foreachBatch(async (batch) => { console.log("go"); while (!released) await new Promise(setImmediate); total += await batch.count() }).start();
+      await survivor.awaitTermination()`);
+    await kernel.run("released = true");
     addWord("after");
     expect(await kernel.value("await survivor.processAllAvailable(); total")).toBe(String(files + 1));
   });
