@@ -13,12 +13,14 @@ const MAX_PRECISION = 24;
 const NEIGHBOURS = 6;
 /** A register is stored as `index * RANKS + rank`, and only if it has been set. */
 const RANKS = 64;
+const WEIGHTS = Array.from({ length: RANKS }, (_, rank) => 2 ** -rank);
 
 type BiasPoints = readonly (readonly number[])[];
 
 function biasAt(points: BiasPoints, raw: number): number {
-  const nearest = points.toSorted((a, b) => Math.abs(a[0] - raw) - Math.abs(b[0] - raw)).slice(0, NEIGHBOURS);
-  return nearest.reduce((sum, point) => sum + point[1], 0) / NEIGHBOURS;
+  let first = 0;
+  while (first + NEIGHBOURS < points.length && points[first + NEIGHBOURS][0] - raw < raw - points[first][0]) first++;
+  return points.slice(first, first + NEIGHBOURS).reduce((sum, point) => sum + point[1], 0) / NEIGHBOURS;
 }
 
 async function estimator(precision: number): Promise<(registers: readonly number[]) => bigint> {
@@ -29,7 +31,7 @@ async function estimator(precision: number): Promise<(registers: readonly number
   const alpha = [0.673, 0.697, 0.709][precision - MIN_PRECISION] ?? 0.7213 / (1 + 1.079 / size);
   return (registers) => {
     const unset = size - registers.length;
-    const raw = (alpha * size * size) / registers.reduce((sum, register) => sum + 2 ** -(register % RANKS), unset);
+    const raw = (alpha * size * size) / registers.reduce((sum, register) => sum + WEIGHTS[register % RANKS], unset);
     const linear = size * Math.log(size / unset);
     if (unset > 0 && (linear <= threshold || raw <= 2.5 * size)) return BigInt(Math.round(linear));
     return BigInt(Math.round(points && raw < 5 * size ? raw - biasAt(points, raw) : raw));
@@ -49,15 +51,15 @@ function overWindow(register: Typed, size: number, estimate: (registers: readonl
     [register],
     ([arg], write) => `CAST(${write("bitstring_agg", [arg, "0", `${size * RANKS - 1}`])} AS BLOB)`,
   );
-  let last = { bytes: new Uint8Array(0) as Uint8Array, count: 0n };
   const counted = script(LONG, [bits], (bytes: Uint8Array) => {
-    if (Buffer.compare(bytes, last.bytes) === 0) return last.count;
-    const highest = new Map<number, number>();
-    bytes.forEach((byte, at) => {
-      if (byte) highest.set(Math.floor((at * 8) / RANKS), at * 8 + Math.clz32(byte & -byte) - 24);
-    });
-    last = { bytes: Uint8Array.from(bytes), count: estimate([...highest.values()]) };
-    return last.count;
+    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    const ranks: number[] = [];
+    for (let at = 0; at < bytes.length; at += RANKS / 8) {
+      const high = words.getInt32(at + 4);
+      const word = high || words.getInt32(at);
+      if (word) ranks.push((high ? 32 : 0) + Math.clz32(word & -word));
+    }
+    return estimate(ranks);
   });
   return sql(LONG, { nullable: false })`coalesce(${counted}, 0)`;
 }
