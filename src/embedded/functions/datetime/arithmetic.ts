@@ -19,7 +19,7 @@ import {
   TIMESTAMP_NTZ,
   YEAR_MONTH,
 } from "../../../plan/types.js";
-import { constant, fragment, raise, raw, sql, typeName } from "../../ir/build.js";
+import { constant, fragment, raise, raw, script, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import { cast } from "../../types/cast.js";
@@ -56,7 +56,14 @@ export function addDays(date: Typed, sign: Sign, days: Typed): Typed {
 }
 
 export function addMonthsTo(date: Typed, sign: Sign, months: Typed): Typed {
-  return sql(DATE)`CAST(${date} ${raw(sign)} to_months(${months}) AS DATE)`;
+  const far = script(DATE, [date, months], (days: number, count: number) => {
+    const moved = addMonths(days, sign === "+" ? count : -count);
+    if (fitsInt(moved)) return moved;
+    throw new SparkError("ARITHMETIC_OVERFLOW", `Moving a date by ${count} months leaves the range of dates.`);
+  });
+  // DuckDB goes by way of a timestamp, whose range is narrower.
+  return sql(DATE)`CASE WHEN ${date} BETWEEN DATE '0001-01-01' AND DATE '9999-12-31' AND ${months} BETWEEN -1000000 AND 1000000
+    THEN CAST(${date} ${raw(sign)} to_months(${months}) AS DATE) ELSE ${far} END`;
 }
 
 /** A number of days as an int, if Spark takes it for one. A bigint it does not, and a column of text only in ANSI mode. */
@@ -178,7 +185,7 @@ function difference(operation: Operation): Typed {
 }
 
 function plusDays(date: Typed, sign: Sign, days: Typed, operation: Operation): Typed {
-  const count = daysArgument(days, operation.settings);
+  const count = is(days, "string") ? undefined : daysArgument(days, operation.settings);
   if (!count) throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   const name = `${sign === "+" ? "date_add" : "date_sub"}(${date.name}, ${days.name})`;
   return { ...addDays(date, sign, count), name };

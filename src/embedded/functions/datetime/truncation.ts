@@ -3,7 +3,7 @@ import { civilTime, floorDiv, MICROS_PER_DAY } from "../../../plan/time/calendar
 import { FIELD_MICROS } from "../../../plan/time/interval.js";
 import { fromLocal, toLocal, zoneOf } from "../../../plan/time/zone.js";
 import { DATE, type DataType, STRING, TIMESTAMP, TIMESTAMP_NTZ } from "../../../plan/types.js";
-import { constant, fragment, list, script, sql } from "../../ir/build.js";
+import { constant, fragment, list, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import { instantOf } from "../../types/zones.js";
@@ -11,7 +11,7 @@ import { constantArgument, type FunctionCall, type ScalarDefinition, typeMismatc
 import { checkedTimestamp } from "./failure.js";
 import { changeWallTime, shiftInstant, wallDate, wallTime, zoneFor } from "./wall-clock.js";
 
-/** Each unit's spellings, of which the first is DuckDB's. */
+/** Each unit's spellings, of which the first is its name. */
 const DATE_UNITS = [["year", "yyyy", "yy"], ["quarter"], ["month", "mon", "mm"], ["week"]];
 const TIME_UNITS = [["day", "dd"], ["hour"], ["minute"], ["second"], ["millisecond"], ["microsecond"]];
 
@@ -25,10 +25,11 @@ function byUnit(unit: Typed, units: readonly string[][], type: DataType, truncat
   return sql(type, { nullable: true })`CASE ${list(branches, " ")} END`;
 }
 
+/** DuckDB's own `date_trunc` has the range of a timestamp, and its quarters are wrong before the year 1. */
 function truncateDate(date: Typed, unit: string): Typed {
-  // DuckDB's own quarter is wrong before the year 1.
   if (unit === "quarter") return sql(DATE)`make_date(year(${date}), quarter(${date}) * 3 - 2, 1)`;
-  return sql(DATE)`CAST(date_trunc(${unit}, ${date}) AS DATE)`;
+  const position = unit === "week" ? "isodow" : unit === "month" ? "day" : "dayofyear";
+  return sql(DATE)`${date} - CAST(${raw(position)}(${date}) - 1 AS INTEGER)`;
 }
 
 function truncateTimestamp(time: Typed, unit: string, settings: Settings): Typed {
