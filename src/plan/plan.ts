@@ -128,7 +128,8 @@ export interface Filter {
 export type Grouping =
   | { readonly kind: "key"; readonly key: Expression }
   | { readonly kind: "rollup" | "cube"; readonly sets: readonly (readonly Expression[])[] }
-  | { readonly kind: "sets"; readonly sets: readonly (readonly Expression[])[] };
+  /** `keys` are those written before `GROUPING SETS`, which fix the order of the keys and need not be in any set. */
+  | { readonly kind: "sets"; readonly sets: readonly (readonly Expression[])[]; readonly keys?: readonly Expression[] };
 
 export interface Aggregate {
   readonly kind: "aggregate";
@@ -196,8 +197,6 @@ export interface Deduplicate {
   /** All of them when absent. */
   readonly columns?: readonly string[];
   readonly withinWatermark?: boolean;
-  /** `SELECT DISTINCT`, above which `ORDER BY` may use the select list's expressions. */
-  readonly selectDistinct?: boolean;
 }
 
 export interface Watermark {

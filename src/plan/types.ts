@@ -18,6 +18,12 @@ export type SimpleKind =
   | "calendarInterval"
   | "variant";
 
+interface SimpleType<Kind extends SimpleKind> {
+  readonly kind: Kind;
+  /** Of a string from Spark: the name of the type, such as `time(6)`, whose values it spells. */
+  readonly standsFor?: string;
+}
+
 export interface DecimalType {
   readonly kind: "decimal";
   readonly precision: number;
@@ -62,7 +68,7 @@ export interface StructType {
 }
 
 export type DataType =
-  | { readonly [Kind in SimpleKind]: { readonly kind: Kind } }[SimpleKind]
+  | { readonly [Kind in SimpleKind]: SimpleType<Kind> }[SimpleKind]
   | DecimalType
   | YearMonthType
   | DayTimeType
@@ -176,7 +182,7 @@ export function simpleString(type: DataType): string {
     case "struct":
       return `struct<${type.fields.map((field) => `${field.name}:${simpleString(field.type)}`).join(",")}>`;
     default:
-      return SIMPLE_NAMES[type.kind] ?? type.kind;
+      return type.standsFor ?? SIMPLE_NAMES[type.kind] ?? type.kind;
   }
 }
 

@@ -4,7 +4,7 @@ import { BYTE, LONG } from "../../plan/types.js";
 import { columnOf, newField, sql } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Computed, Field, Relation } from "../ir/relation.js";
-import type { AggregateState, ColumnRef, Typed } from "../ir/typed.js";
+import type { AggregateState, ColumnRef, SubqueryValue, Typed } from "../ir/typed.js";
 import { columnIdsIn, computed, contains, extend, rewrite } from "../ir/walk.js";
 import { hasAggregate, hasWindow } from "./common.js";
 import type { Stage } from "./context.js";
@@ -69,7 +69,7 @@ export class Aggregation {
         return { ...columnOf(this.#state(node)), type: node.type, nullable: node.nullable };
       if (isGroupingCall(node)) return this.#grouping(node);
       if (node.kind === "column" && isLoose(node.id)) throw onLoose(node.name);
-      if (node.kind === "subquery" && [...columnIdsIn(node.relation)].some(isLoose)) throw onLoose(node.name);
+      if (node.kind === "subquery") this.#checkSubquery(node, isLoose, onLoose);
       return undefined;
     });
     return this.#groups.sets && !hasAggregate(value) && !isGroupingCall(value) && rewritten.kind !== "constant"
@@ -105,6 +105,20 @@ export class Aggregation {
     return new SparkError(
       "MISSING_AGGREGATION",
       `"${name}" is neither grouped by nor aggregated. Add it to GROUP BY, or use any_value(${name}).`,
+    );
+  }
+
+  #checkSubquery(
+    { form, relation, name }: SubqueryValue,
+    isLoose: (id: number) => boolean,
+    onLoose: (name: string) => SparkError,
+  ): void {
+    const read = [...columnIdsIn(relation)];
+    if (read.some(isLoose)) throw onLoose(name);
+    if (form !== "scalar" || !read.some((id) => this.#inputIds.has(id))) return;
+    throw new SparkError(
+      "SCALAR_SUBQUERY_IS_IN_GROUP_BY_OR_AGGREGATE_FUNCTION",
+      `The correlated subquery "${name}" is neither grouped by nor aggregated. Put it inside first().`,
     );
   }
 

@@ -7,12 +7,12 @@ import { ONLY_ON_SPARK } from "../functions/unsupported.js";
 import { nextId, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { BoundLambda } from "../ir/relation.js";
-import type { Order, ResolvedWindow, Typed } from "../ir/typed.js";
+import type { Order, ResolvedWindow, SubqueryValue, Typed } from "../ir/typed.js";
 import { columnIdsOf, isStreaming, isVolatile, rewrite } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { fitArguments, type Given, resolveArguments } from "./arguments.js";
-import { asCondition, finished, hasAggregate, hasWindow, resolveOrders } from "./common.js";
+import { asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
 import { resolve, type Scope } from "./context.js";
 import { PLAN_FUNCTIONS } from "./plan-functions.js";
 import { resolveUdf } from "./udf.js";
@@ -227,6 +227,11 @@ export async function resolveAggregate(
 }
 
 export async function resolveCall(call: Call, scope: Scope): Promise<Typed> {
+  const negated = call.name === "not" && call.args.length === 1 ? parsed(call.args[0], scope.context.settings) : undefined;
+  if (negated?.kind === "subquery" && negated.form === "in") {
+    const test = (await resolve(negated, scope)) as SubqueryValue;
+    return { ...test, form: "notIn", name: `(NOT ${test.name})` };
+  }
   const udf = scope.context.analysis.catalog.functions.get(call.name);
   if (udf) return resolveUdf(udf, call.args, scope);
   const planFunction = PLAN_FUNCTIONS.get(call.name);

@@ -1,6 +1,7 @@
 /** Resolves `GROUP BY` to keys and grouping sets. */
 import { SparkError } from "../../plan/errors.js";
 import type { Expression } from "../../plan/expression.js";
+import { groupingKeys, groupingSets } from "../../plan/grouping.js";
 import type { Aggregate, Grouping } from "../../plan/plan.js";
 import { keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
@@ -14,11 +15,6 @@ import { expandStar } from "./star.js";
 import type { Output } from "./tables.js";
 
 const MOST_GROUPING_KEYS = 63;
-const MOST_CUBE_ITEMS = 12;
-
-function expressionsOf(grouping: Grouping): readonly Expression[] {
-  return grouping.kind === "key" ? [grouping.key] : grouping.sets.flat();
-}
 
 /** The position, from 0, that an integer in `GROUP BY` or `ORDER BY` means. */
 export function ordinalOf(expression: Expression, count: number, clause: "GROUP" | "ORDER"): number | undefined {
@@ -33,21 +29,9 @@ export function ordinalOf(expression: Expression, count: number, clause: "GROUP"
 
 /** Resolves time windows first, so that the select list can say `window.start`. */
 export async function prepareTimeWindows({ groupBy }: Aggregate, scope: Scope): Promise<void> {
-  for (const key of groupBy === "all" ? [] : groupBy.flatMap(expressionsOf)) {
+  for (const key of groupBy === "all" ? [] : groupBy.flatMap(groupingKeys)) {
     if (key.kind === "call" && (key.name === "window" || key.name === "session_window")) await resolve(key, scope);
   }
-}
-
-function expand(grouping: Grouping): readonly (readonly Expression[])[] {
-  if (grouping.kind === "key") return [[grouping.key]];
-  const { kind, sets } = grouping;
-  if (kind === "sets") return sets;
-  if (kind === "rollup") return [...sets.map((_, i) => sets.slice(0, sets.length - i).flat()), []];
-  if (sets.length > MOST_CUBE_ITEMS)
-    throw new SparkError("GROUPING_SIZE_LIMIT_EXCEEDED", `CUBE takes at most ${MOST_CUBE_ITEMS} items.`);
-  return Array.from({ length: 2 ** sets.length }, (_, omitted) =>
-    sets.filter((_, i) => !(omitted & (1 << (sets.length - 1 - i)))).flat(),
-  );
 }
 
 function toGroups(groupBy: readonly Grouping[], resolved: ReadonlyMap<Expression, readonly Output[]>): Groups {
@@ -59,7 +43,7 @@ function toGroups(groupBy: readonly Grouping[], resolved: ReadonlyMap<Expression
   const positions = (set: readonly Expression[]): number[] => [
     ...new Set(set.flatMap((key) => resolved.get(key) ?? []).map(({ value }) => order.indexOf(keyOf(value)))),
   ];
-  const sets = groupBy.map(expand).reduce((all, next) => all.flatMap((head) => next.map((tail) => [...head, ...tail])));
+  const sets = groupBy.map(groupingSets).reduce((all, next) => all.flatMap((head) => next.map((tail) => [...head, ...tail])));
   return { keys: [...keys.values()], sets: sets.map(positions) };
 }
 
@@ -67,7 +51,7 @@ async function resolveEach(
   groupBy: readonly Grouping[],
   one: (key: Expression) => Promise<Output[]>,
 ): Promise<Map<Expression, Output[]>> {
-  return new Map(await inTurn(groupBy.flatMap(expressionsOf), async (key) => [key, await one(key)] as const));
+  return new Map(await inTurn(groupBy.flatMap(groupingKeys), async (key) => [key, await one(key)] as const));
 }
 
 /** `groupBy(…)` of a DataFrame, whose keys also start the result. */
@@ -102,7 +86,7 @@ export async function resolveSqlKeys(
   const isGenerated = (value: Typed): boolean => [...columnIdsOf(value)].some((id) => generated.has(id));
   const usable = outputs.filter(({ value }) => !isGenerated(value));
   if (plan.groupBy === "all") return groupByAll(usable, scope);
-  const withAliases = { ...scope, levels: [...scope.levels, usable] };
+  const withAliases = { ...scope, levels: [...scope.levels, ...usable.map((output) => [output])] };
   const resolved = await resolveEach(plan.groupBy, async (key) => {
     if (key.kind === "literal" && key.type.kind === "integer" && plan.items.some((item) => item.kind === "star")) {
       throw new SparkError("STAR_GROUP_BY_POS", "GROUP BY cannot use positions when the select list has *.");

@@ -1,8 +1,8 @@
 /** Makes DuckDB sort and group values as Spark does. */
-import { SparkError, unsupported } from "../../plan/errors.js";
-import { BOOLEAN, containsType, type DataType, sqlString } from "../../plan/types.js";
+import { SparkError } from "../../plan/errors.js";
+import { BOOLEAN, containsType, type DataType, type MapType, sqlString } from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
-import { makeStruct, sql, structField, variable } from "../ir/build.js";
+import { fragment, makeStruct, sql, structField, variable } from "../ir/build.js";
 import type { Order, Typed } from "../ir/typed.js";
 import { isOrderable } from "../types/coercion.js";
 
@@ -27,8 +27,28 @@ export function sortable(order: Order): Order {
   throw typeMismatch({ name: "sortorder", args: [value] }, "INVALID_ORDERING_TYPE", `${sqlString(value.type)} has no order.`);
 }
 
-export function hasMap(type: DataType): boolean {
+function hasMap(type: DataType): boolean {
   return containsType(type, (inner) => inner.kind === "map");
+}
+
+function withSortedMaps(value: Typed): Typed {
+  const { type } = value;
+  if (!hasMap(type)) return value;
+  if (type.kind === "struct") {
+    const members = makeStruct(type.fields.map(({ name }, i) => ({ name, value: withSortedMaps(structField(value, i)) })));
+    return sql(type)`CASE WHEN ${value} IS NOT NULL THEN ${members} END`;
+  }
+  if (type.kind === "array") {
+    const element = variable(type.element);
+    return sql(type)`list_transform(${value}, lambda ${element}: ${withSortedMaps(element)})`;
+  }
+  const entry = variable(type);
+  const { key, value: held } = type as MapType;
+  const [sortedKey, sortedValue] = [sql(key)`struct_extract(${entry}, 'key')`, sql(held)`struct_extract(${entry}, 'value')`].map(
+    withSortedMaps,
+  );
+  const entries = fragment`list_transform(map_entries(${value}), lambda ${entry}: struct_pack(key := ${sortedKey}, value := ${sortedValue}))`;
+  return sql(type)`map_from_entries(list_sort(${entries}))`;
 }
 
 /** A grouping key. Maps with the same entries in another order are one group. */
@@ -40,10 +60,7 @@ export function groupable(value: Typed): Typed {
       `"${value.name}" is ${sqlString(type)}, which cannot be a grouping key.`,
     );
   }
-  if (!hasMap(type)) return value;
-  if (type.kind !== "map" || hasMap(type.key) || hasMap(type.value))
-    throw unsupported("Grouping by a nested map", "Group by its parts.");
-  return { ...sql(type)`map_from_entries(list_sort(map_entries(${value})))`, name: value.name };
+  return hasMap(type) ? { ...withSortedMaps(value), name: value.name } : value;
 }
 
 export function checkComparableRows(columns: readonly { readonly name: string; readonly type: DataType }[]): void {

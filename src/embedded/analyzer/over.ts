@@ -44,7 +44,7 @@ function rangeOffsetSql(offset: Constant, size: Constant["value"], orders: reado
   if (isNumeric(type) && isNumeric(offset.type)) return isIntegral(type) ? `CAST(trunc(${text}) AS BIGINT)` : text;
   if (type.kind === "date" && isIntegral(offset.type)) return `to_days(CAST(${text} AS INTEGER))`;
   if (isTime && offset.type.kind === "yearMonthInterval") return `to_months(${text})`;
-  if (isTimestamp(type) && offset.type.kind === "dayTimeInterval") return `to_microseconds(${text})`;
+  if (isTime && offset.type.kind === "dayTimeInterval") return `to_microseconds(${text})`;
   if (type.kind === offset.type.kind && (type.kind === "yearMonthInterval" || type.kind === "dayTimeInterval")) return text;
   const subClass = isNumeric(type) || isTime ? "RANGE_FRAME_INVALID_TYPE" : "SPECIFIED_WINDOW_FRAME_UNACCEPTED_TYPE";
   throw badFrame(subClass, `an offset of ${sqlString(offset.type)} does not fit an order of ${sqlString(type)}.`);

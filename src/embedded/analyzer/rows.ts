@@ -10,7 +10,6 @@ import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
 import { fold } from "./constants.js";
 import { type Context, resolve, scopeOver, type Table } from "./context.js";
 import { resolveTerms } from "./join.js";
-import { extractWindows } from "./over.js";
 import { isGroupingCall } from "./plan-functions.js";
 import { analyzeSelect, resolveSortOrders, sorted } from "./select.js";
 import { generate, generation } from "./select-list.js";
@@ -58,23 +57,12 @@ async function sortTable(plan: Sort, input: Table, context: Context): Promise<Ta
       "orderBy can hold an aggregate only straight after agg(). Sort by its alias.",
     );
   }
-  const { relation, values } = extractWindows(
-    scope.stage.relation,
-    orders.map(({ value }) => value),
-  );
-  return {
-    ...input,
-    relation: sorted(
-      relation,
-      orders.map((order, i) => ({ ...order, value: values[i] })),
-    ),
-  };
+  return { ...input, relation: sorted(scope.stage.relation, orders) };
 }
 
 export async function analyzeSort(plan: Sort, context: Context): Promise<Table> {
   if (plan.orders.length === 0) return context.analyze(plan.input, context);
-  const distinct = plan.input.kind === "deduplicate" && plan.input.selectDistinct === true;
-  const block = distinct && plan.input.kind === "deduplicate" ? plan.input.input : plan.input;
+  const block = plan.input;
   const isBlock = (block.kind === "project" && context.inSql) || (block.kind === "aggregate" && !block.pivot);
   if (!isBlock) return sortTable(plan, await context.analyze(plan.input, context), context);
   const input = await context.analyze(block.input, context);
@@ -86,7 +74,7 @@ export async function analyzeSort(plan: Sort, context: Context): Promise<Table> 
     });
     if (attempt) return attempt;
   }
-  return record(block, await analyzeSelect(block, input, context, { distinct, orders: plan.orders }), context);
+  return record(block, await analyzeSelect(block, input, context, plan.orders), context);
 }
 
 export async function analyzeLimit({ kind, count }: Limit, input: Table, context: Context): Promise<Table> {

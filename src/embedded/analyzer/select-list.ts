@@ -49,7 +49,7 @@ export interface SelectList {
 
 function generatedName(expression: Expression, value: Typed, scope: Scope): string {
   const label = labelOf(expression);
-  const isBareFunction = expression.kind === "attribute" && value.name.endsWith("()") && !label?.endsWith("()");
+  const isBareFunction = expression.kind === "attribute" && /^current_\w+\(\)$/.test(value.name) && !label?.endsWith("()");
   if (label !== undefined && !isBareFunction) return label;
   if (expression.kind !== "cast") return value.name;
   // A cast of a named column keeps the name.

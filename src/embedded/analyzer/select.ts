@@ -1,8 +1,9 @@
-/** One query block: select list, grouping, `HAVING`, `DISTINCT` and `ORDER BY`, which all see each other's names. */
+/** One query block: select list, grouping, `HAVING` and `ORDER BY`, which all see each other's names. */
 import { SparkError } from "../../plan/errors.js";
 import type { Expression, SortOrder } from "../../plan/expression.js";
 import type { Aggregate, Project } from "../../plan/plan.js";
 import { BOOLEAN, isNumeric } from "../../plan/types.js";
+import { constant } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Relation } from "../ir/relation.js";
 import type { Order, Typed } from "../ir/typed.js";
@@ -18,11 +19,6 @@ import { extractWindows } from "./over.js";
 import { isGroupingCall } from "./plan-functions.js";
 import { type Generation, generate, resolveSelectList } from "./select-list.js";
 import { narrowed, type Output, projected } from "./tables.js";
-
-export interface Trailing {
-  readonly distinct?: boolean;
-  readonly orders?: readonly SortOrder[];
-}
 
 /** A block whose expressions are resolved, and are rewritten step by step as operators are put under them. */
 interface Block {
@@ -41,7 +37,15 @@ export async function resolveSortOrders(orders: readonly SortOrder[], outputs: r
   return inTurn(orders, async ({ child, ascending, nullsFirst }) => {
     const written = parsed(child, settings);
     const position = inSql ? ordinalOf(written, outputs.length, "ORDER") : undefined;
-    return { value: position === undefined ? await resolve(written, scope) : outputs[position].value, ascending, nullsFirst };
+    const value = position === undefined ? await resolve(written, scope) : outputs[position].value;
+    const selected = new Set(outputs.map((output) => keyOf(output.value)));
+    if (hasWindow(rewrite(value, (node) => (selected.has(keyOf(node)) ? constant(null, node.type) : undefined)))) {
+      throw new SparkError(
+        "UNSUPPORTED_EXPR_FOR_OPERATOR",
+        "ORDER BY cannot hold a window function. Select it, and sort by its alias.",
+      );
+    }
+    return { value, ascending, nullsFirst };
   });
 }
 
@@ -122,17 +126,13 @@ export function sqlDistinctRows(table: Table): Table {
   };
 }
 
-function finish(input: Table, { relation, outputs, orders }: Block, distinct: boolean): Table {
-  const selected = projected(input, outputs, relation);
-  const table = distinct ? sqlDistinctRows(selected) : selected;
+function finish(input: Table, { relation, outputs, orders }: Block): Table {
+  const table = projected(input, outputs, relation);
   const byKey = new Map(outputs.map(({ value }, i) => [keyOf(value), table.columns[i].value]));
-  const offered = new Set(table.relation.output.map((field) => field.id));
-  const below = new Set(relation.output.map((field) => field.id));
+  // The sort reads what the select list has computed, which matters for a random value.
   const onOutput = (node: Typed): Typed | undefined => {
     const column = node.kind === "constant" ? undefined : byKey.get(keyOf(node));
-    if (column) return { ...column, type: node.type };
-    if (node.kind === "column" && below.has(node.id) && !offered.has(node.id)) throw unresolvedColumn([node.name], outputs);
-    return undefined;
+    return column && { ...column, type: node.type };
   };
   const finalOrders = orders.map((order) => ({ ...order, value: rewrite(order.value, onOutput) }));
   return { ...table, relation: sorted(table.relation, finalOrders) };
@@ -155,7 +155,7 @@ export async function analyzeSelect(
   plan: Project | Aggregate,
   input: Table,
   context: Context,
-  trailing: Trailing = {},
+  sortBy: readonly SortOrder[] = [],
 ): Promise<Table> {
   const scope = scopeOver(input, context);
   const { outputs, generations, groups: stated } = await resolveItems(plan, scope);
@@ -164,16 +164,15 @@ export async function analyzeSelect(
   const having = plan.having && groups && (await resolveHaving(plan.having, outputs, groups, scope));
   const inputLevels = scopeOver(input, context, !groups).levels;
   const sortScope = { ...scope, levels: [outputs, ...inputLevels], aggregateLevels: [...inputLevels, outputs] };
-  const orders = trailing.orders?.length ? await resolveSortOrders(trailing.orders, outputs, sortScope) : [];
+  const orders = sortBy.length ? await resolveSortOrders(sortBy, outputs, sortScope) : [];
   const block: Block = { relation: scope.stage.relation, outputs, generations, orders };
-  const distinct = trailing.distinct === true;
   if (groups) {
     const grouped = aggregate(block, groups, having, plan.kind === "aggregate" && plan.groupBy === "all", scope);
-    return { ...finish(input, expandRows(grouped), distinct), dropped: undefined, inputFile: undefined };
+    return { ...finish(input, expandRows(grouped)), dropped: undefined, inputFile: undefined };
   }
   if (valuesOf(block).some((value) => contains(value, isGroupingCall))) throw misplacedGrouping();
   if (valuesOf(block).some(hasAggregate)) {
     throw new SparkError("UNSUPPORTED_EXPR_FOR_OPERATOR", "ORDER BY can hold an aggregate only in a query that aggregates.");
   }
-  return finish(input, expandRows(block), distinct);
+  return finish(input, expandRows(block));
 }

@@ -1,7 +1,7 @@
 import type { Datum } from "../../plan/datum.js";
 import { messageOf, SparkError } from "../../plan/errors.js";
 import type { Expression, UserFunction } from "../../plan/expression.js";
-import { fromUserValue, toUserValue } from "../../plan/values.js";
+import { onDatums } from "../../plan/user-function.js";
 import { script } from "../ir/build.js";
 import { identityOf, joinKey, keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
@@ -11,17 +11,14 @@ import type { Scope } from "./context.js";
 /** A call of a user's TypeScript function. */
 export async function resolveUdf(udf: UserFunction, expressions: readonly Expression[], scope: Scope): Promise<Typed> {
   const args = await resolveValues(expressions, scope);
-  const decoders = args.map((arg) => toUserValue(arg.type));
-  const encode = fromUserValue(udf.returnType);
-  const fn = udf.fn as (...values: unknown[]) => unknown;
+  const apply = onDatums(
+    udf.fn,
+    args.map((arg) => arg.type),
+    udf.returnType,
+  );
   const call = (...datums: Datum[]): Datum => {
     try {
-      const result = fn(...datums.map((datum, i) => decoders[i](datum)));
-      if (result instanceof Promise) {
-        result.catch(() => {});
-        throw new Error("It returned a promise, but a UDF must be synchronous. Do asynchronous work in foreachBatch.");
-      }
-      return encode(result);
+      return apply(...datums);
     } catch (cause) {
       throw new SparkError("FAILED_EXECUTE_UDF", `The function \`${udf.name}\` failed: ${messageOf(cause)}`, { cause });
     }

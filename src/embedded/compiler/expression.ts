@@ -107,9 +107,8 @@ function compileSubquery({ form, relation, args }: SubqueryValue, context: Compi
   if (form === "scalar") return `(${query})`;
   if (form === "exists") return `(EXISTS (${query}))`;
   const values = args.map((arg) => compileExpression(arg, context));
-  if (values.length === 1) return `(${values[0]} IN (${query}))`;
-  // DuckDB's row IN treats nulls as equal; in Spark a row that may match makes the result null.
+  const isIn = form === "in";
+  if (values.length === 1) return `coalesce(${values[0]} ${isIn ? "IN" : "NOT IN"} (${query}), false)`;
   const match = values.map((value, i) => `${value} = ${columnName(relation.output[i])}`).join(" AND ");
-  const exists = (condition: string): string => `EXISTS (SELECT 1 FROM (${query}) WHERE ${condition})`;
-  return `(CASE WHEN ${exists(match)} THEN true WHEN ${exists(`(${match}) IS NULL`)} THEN NULL ELSE false END)`;
+  return isIn ? `(EXISTS (FROM (${query}) WHERE ${match}))` : `(NOT EXISTS (FROM (${query}) WHERE (${match}) IS NOT FALSE))`;
 }

@@ -117,9 +117,16 @@ function compileAggregate(
   context: CompileContext,
 ): string {
   const source = compileRelation(session ? sessionize(input, keys, session) : input, context);
-  const items = [...keys.map(columnName), ...assignments(states, context)];
-  const id = keys.length ? `GROUPING(${names(keys)})` : "0";
-  if (groupingId) items.push(`CAST(${id} AS BIGINT) AS ${columnName(groupingId)}`);
+  // DuckDB knows nothing of a key that is in no set. It is null in every row, and its bit is always set.
+  const isGrouped = (position: number): boolean => groupingSets?.some((set) => set.includes(position)) ?? true;
+  const keyItems = keys.map((key, i) =>
+    isGrouped(i) ? columnName(key) : `any_value(${columnName(key)}) FILTER (WHERE false) AS ${columnName(key)}`,
+  );
+  const items = [...keyItems, ...assignments(states, context)];
+  const bits = keys.map(
+    (key, i) => `(CAST(${isGrouped(i) ? `GROUPING(${columnName(key)})` : 1} AS BIGINT) << ${keys.length - 1 - i})`,
+  );
+  if (groupingId) items.push(`${bits.join(" + ") || "CAST(0 AS BIGINT)"} AS ${columnName(groupingId)}`);
   const head = `${select(items.join(", "))} FROM (${source}) GROUP BY`;
   if (!groupingSets) return keys.length ? `${head} ${names(keys)}` : `${select(items.join(", ") || "count(*)")} FROM (${source})`;
   const sets = groupingSets.map((set) => `(${names(set.map((position) => keys[position]))})`);

@@ -94,7 +94,8 @@ export interface Variable extends Common {
 
 export interface SubqueryValue extends Common {
   readonly kind: "subquery";
-  readonly form: "scalar" | "exists" | "in";
+  /** As in Spark, `in` and `notIn` are both false, not null, when a null leaves the answer open. */
+  readonly form: "scalar" | "exists" | "in" | "notIn";
   readonly relation: Relation;
   /** What stands to the left of `IN`. */
   readonly args: readonly Typed[];

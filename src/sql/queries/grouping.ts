@@ -1,33 +1,20 @@
 import type { Expression } from "../../plan/expression.js";
+import { groupingSets } from "../../plan/grouping.js";
 import type { Aggregate, Grouping } from "../../plan/plan.js";
 import type { Parser } from "../parser.js";
 
 type GroupingSet = readonly Expression[];
 type Analytics = Exclude<Grouping, { kind: "key" }>;
 
-/** Spark's own bound on the sets of one query is 4096. */
-const MAX_CUBE_ELEMENTS = 12;
-
 function groupingSet(parser: Parser): GroupingSet {
   return parser.accept("(", ")") ? [] : parser.membersOf(parser.expression());
-}
-
-/** The sets that a ROLLUP or CUBE inside GROUPING SETS stands for. */
-function expand(parser: Parser, { kind, sets }: Analytics): readonly GroupingSet[] {
-  if (kind === "sets") return sets;
-  if (kind === "rollup") return [...sets.map((_, dropped) => sets.slice(0, sets.length - dropped).flat()), []];
-  if (sets.length > MAX_CUBE_ELEMENTS) {
-    throw parser.error("GROUPING_SIZE_LIMIT_EXCEEDED", `A nested CUBE can have at most ${MAX_CUBE_ELEMENTS} elements.`);
-  }
-  const kept = (dropped: number): GroupingSet => sets.filter((_, index) => !((dropped >> (sets.length - 1 - index)) & 1)).flat();
-  return Array.from({ length: 2 ** sets.length }, (_, dropped) => kept(dropped));
 }
 
 function analytics(parser: Parser): Analytics | undefined {
   if (parser.accept("GROUPING", "SETS")) {
     const elements = parser.parenthesizedList(() => {
       const inner = parser.nested(() => analytics(parser));
-      return inner ? expand(parser, inner) : [groupingSet(parser)];
+      return inner ? groupingSets(inner) : [groupingSet(parser)];
     });
     return { kind: "sets", sets: elements.flat() };
   }
@@ -49,6 +36,6 @@ export function groupBy(parser: Parser): Aggregate["groupBy"] {
     return [{ kind: parser.expectAny("ROLLUP", "CUBE") === "CUBE" ? "cube" : "rollup", sets: keys.map((key) => [key]) }];
   }
   const trailingSets = parser.at("GROUPING", "SETS") && analytics(parser);
-  if (trailingSets) return [trailingSets];
+  if (trailingSets) return [{ kind: "sets", sets: trailingSets.sets, keys }];
   return startsWithAll && keys.length === 1 && keys[0].kind === "attribute" && keys[0].parts.length === 1 ? "all" : elements;
 }

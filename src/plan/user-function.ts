@@ -1,0 +1,20 @@
+import type { Datum } from "./datum.js";
+import type { UserFunction } from "./expression.js";
+import type { DataType } from "./types.js";
+import { fromUserValue, toUserValue } from "./values.js";
+
+/** A user's function, which takes and returns the values of `collect()`, as a function of datums. */
+export function onDatums(
+  fn: UserFunction["fn"],
+  argumentTypes: readonly DataType[],
+  returnType: DataType,
+): (...datums: Datum[]) => Datum {
+  const decoders = argumentTypes.map((type) => toUserValue(type));
+  const encode = fromUserValue(returnType);
+  return (...datums) => {
+    const result = fn(...(datums.map((datum, i) => decoders[i](datum)) as never[]));
+    if (!(result instanceof Promise)) return encode(result);
+    result.catch(() => {});
+    throw new Error("It returned a promise, but a UDF must be synchronous. Do asynchronous work in foreachBatch.");
+  };
+}
