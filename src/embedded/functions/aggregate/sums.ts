@@ -16,8 +16,9 @@ import {
 import { aggregateState, constant, fragment, raise, script, sql, typeName } from "../../ir/build.js";
 import type { AggregateState, Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
+import { coerce } from "../../types/coercion.js";
 import { divideHalfUp } from "../datetime/interval-scaling.js";
-import type { AggregateDefinition, FunctionCall } from "../definition.js";
+import { type AggregateDefinition, type FunctionCall, typeMismatch } from "../definition.js";
 import { castTo, countOf, listOf, orEmpty } from "./states.js";
 
 /** Holds any sum of 64-bit integers and, unlike HUGEINT, survives Parquet. */
@@ -85,8 +86,7 @@ function isInterval(type: DataType): boolean {
   return type.kind === "yearMonthInterval" || type.kind === "dayTimeInterval";
 }
 
-function sum(call: FunctionCall): Typed {
-  const [value] = call.args;
+function sum(call: FunctionCall, value: Typed): Typed {
   if (value.type.kind === "decimal") return decimalSum(call, value, value.type);
   if (isInterval(value.type)) return intervalSum(call, value);
   if (!isIntegral(value.type)) return total(cast(value, DOUBLE, call.settings), DOUBLE);
@@ -107,7 +107,7 @@ function decimalAverage(call: FunctionCall, value: Typed, from: DecimalType): Ty
   });
 }
 
-export function average(call: FunctionCall, value: Typed = call.args[0]): Typed {
+export function average(call: FunctionCall, value: Typed): Typed {
   if (value.type.kind === "decimal") return decimalAverage(call, value, value.type);
   if (!isInterval(value.type)) {
     const number = isIntegral(value.type) ? value : cast(value, DOUBLE, call.settings);
@@ -118,9 +118,26 @@ export function average(call: FunctionCall, value: Typed = call.args[0]): Typed 
   return script(YEAR_MONTH, states, (months: number, count: bigint) => Number(divideHalfUp(BigInt(months), count)));
 }
 
-const SUMMABLE = { kind: "aggregate", params: [["numeric", "yearMonthInterval", "dayTimeInterval"]] } as const;
+/** Unlike other functions of numbers, these take a timestamp, as its seconds since 1970. */
+function summand(call: FunctionCall): Typed {
+  const [value] = call.args;
+  if (value.type.kind === "timestamp") return cast(value, DOUBLE, call.settings);
+  const fitted = coerce(value, ["numeric", "yearMonthInterval", "dayTimeInterval"], call.settings);
+  if (fitted) return fitted;
+  throw typeMismatch(
+    call,
+    "UNEXPECTED_INPUT_TYPE",
+    `the argument must be a number or an interval, not ${sqlString(value.type)}.`,
+  );
+}
 
 export const SUMS: AggregateDefinition[] = [
-  { ...SUMMABLE, name: "sum", aliases: ["try_sum"], resolve: sum },
-  { ...SUMMABLE, name: "avg", aliases: ["mean", "try_avg"], resolve: average },
+  { kind: "aggregate", name: "sum", aliases: ["try_sum"], params: ["any"], resolve: (call) => sum(call, summand(call)) },
+  {
+    kind: "aggregate",
+    name: "avg",
+    aliases: ["mean", "try_avg"],
+    params: ["any"],
+    resolve: (call) => average(call, summand(call)),
+  },
 ];
