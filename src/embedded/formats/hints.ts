@@ -69,7 +69,7 @@ export function misfitHint({ misfit }: Problem): Hint | undefined {
   if (!misfit) return undefined;
   const { type, text } = misfit;
   if (isNumeric(type)) return decimalCommaHint(text);
-  const looksLikeDate = /\d\D+\d/.test(text) || /^\d{8}$/.test(text);
+  const looksLikeDate = /\d\D+\d+\D+\d|\d \p{L}+ \d/u.test(text) || /^\d{8}$/.test(text);
   return Object.hasOwn(FORMAT_OPTIONS, type.kind) && looksLikeDate ? dateHint(text, FORMAT_OPTIONS[type.kind]) : undefined;
 }
 

@@ -18,15 +18,7 @@ import type { PlainFile } from "./lines/decode.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
 import { columnNamed, jsonLines, preferParsed } from "./lines/parsed-rows.js";
-import {
-  cached,
-  firstRecords,
-  isUsualLineSep,
-  linesPattern,
-  plainFiles,
-  refuseOnlyCorrupt,
-  selectLines,
-} from "./lines/select.js";
+import { cached, firstRecords, isUsualLineSep, linesPattern, plainFiles, selectLines, wantedFields } from "./lines/select.js";
 import { toWire, WIRE } from "./lines/wire.js";
 import { lineWriter } from "./lines/writer.js";
 
@@ -95,8 +87,7 @@ function csvReader(schema: StructType, options: CsvOptions, settings: Settings):
   const canBeNative =
     isNativeCsv(options) && isUsualLineSep(options.lineSep) && fields.length > 0 && fields.length <= options.maxColumns;
   return async (read) => {
-    const wanted = structOf(read.positions.map((position) => schema.fields[position]));
-    refuseOnlyCorrupt(wanted.fields, options);
+    const wanted = wantedFields(schema, read.positions, options);
     const files = await plainFiles(read.files, options, read.workspace);
     await sample(files, options, read.findings, fields);
     const isNative = canBeNative && read.care !== "careful";

@@ -25,8 +25,8 @@ import {
   lineFraming,
   linesPattern,
   plainFiles,
-  refuseOnlyCorrupt,
   selectLines,
+  wantedFields,
 } from "./lines/select.js";
 import { type Framing, WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
@@ -119,8 +119,7 @@ function jsonReader(schema: StructType, options: JsonOptions): FileReader {
   };
   return async (read) => {
     const { positions, care } = read;
-    const wanted = structOf(positions.map((position) => schema.fields[position]));
-    refuseOnlyCorrupt(wanted.fields, options);
+    const wanted = wantedFields(schema, positions, options);
     const files = await plainFiles(read.files, options, read.workspace);
     const hidesFileNumber = read.numbersFiles && wanted.fields.some((field) => field.name.toLowerCase() === "file_index");
     const isNative = care !== "careful" && isLineByLine(options) && isNativeShape(wanted) && !hidesFileNumber;

@@ -66,7 +66,8 @@ export function jsonTyper(options: JsonOptions): (node: JsonNode) => DataType {
   const plain = plainDecimal(options.locale);
   const stringType = (text: string): DataType => {
     if (text === "") return NULL;
-    const decimal = options.prefersDecimal ? decimalFor(plain(text)) : undefined;
+    const number = options.prefersDecimal ? readExact(plain(text)) : undefined;
+    const decimal = number && number.scale >= 0 && number.scale <= number.precision ? decimalFor(plain(text)) : undefined;
     return decimal ?? (options.inferTimestamp && readTimestamp?.(text) !== undefined ? TIMESTAMP : STRING);
   };
   const typeOf = (node: JsonNode, depth: number): DataType => {

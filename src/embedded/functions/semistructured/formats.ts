@@ -163,8 +163,9 @@ function fromCsv(call: FunctionCall): Typed {
   const report = nullReporter(call);
   const parse = (text: string): Datum => {
     const parsed = read(splitCsv(text, options));
+    if (text === "" && options.mode === "PERMISSIVE") return type.fields.map(() => null);
     const [row] = applyMode(parsed, text);
-    if (parsed.problem && text)
+    if (parsed.problem)
       report(
         text,
         parsed.rows[0].every((value) => value === null),

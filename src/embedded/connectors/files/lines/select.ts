@@ -2,8 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { rm } from "node:fs/promises";
 import path from "node:path";
-import { SparkError } from "../../../../plan/errors.js";
-import type { StructField } from "../../../../plan/types.js";
+import { type StructType, structOf } from "../../../../plan/types.js";
 import type { Workspace } from "../../../engine/workspace.js";
 import type { TextOptions } from "../../../formats/options.js";
 import { asBytes } from "../../../formats/spellings.js";
@@ -54,13 +53,14 @@ export async function firstRecords(
   return records;
 }
 
-/** Spark judges a record only by the columns that a query reads, so with no others none would ever be corrupt. */
-export function refuseOnlyCorrupt(wanted: readonly StructField[], { corruptColumn }: TextOptions): void {
-  if (wanted.length !== 1 || wanted[0].name !== corruptColumn) return;
-  throw new SparkError(
-    "UNSUPPORTED_FEATURE.QUERY_ONLY_CORRUPT_RECORD_COLUMN",
-    `A query cannot read only the column ${corruptColumn} from files. Select the other columns too, or save the rows first.`,
-  );
+/**
+ * The fields to parse, those at `positions` first. A record is judged only by these, so the column for corrupt records alone
+ * brings in the others. Spark answers so for a cached DataFrame, and refuses any other.
+ */
+export function wantedFields({ fields }: StructType, positions: readonly number[], { corruptColumn }: TextOptions): StructType {
+  const wanted = positions.map((position) => fields[position]);
+  const isOnlyCorrupt = wanted.length === 1 && wanted[0].name === corruptColumn;
+  return structOf(isOnlyCorrupt ? [...new Set([...wanted, ...fields])] : wanted);
 }
 
 export async function selectLines(
