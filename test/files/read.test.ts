@@ -119,7 +119,7 @@ test("a file is read as it is when the query runs", async () => {
   appendFileSync(file, '{"n":2}\n');
   expect(await frame.count()).toBe(2);
   rmSync(file);
-  await expect(frame.count()).rejects.toMatchObject({ errorClass: "FAILED_READ_FILE.FILE_NOT_EXIST" });
+  await expect(frame.count()).rejects.toMatchObject({ errorClass: "PATH_NOT_FOUND" });
 });
 
 test("text in memory is read like a file", async () => {

@@ -6,7 +6,7 @@ import type { Workspace } from "../../engine/workspace.js";
 import { flag, zoneOption } from "../../formats/options.js";
 import type { ReadRequest } from "../connector.js";
 import { checkColumns, sameName } from "./columns.js";
-import type { FileReader } from "./file-format.js";
+import type { FileFormat, FileReader } from "./file-format.js";
 import { Findings } from "./findings.js";
 import { fileFormat } from "./formats.js";
 import type { Listing } from "./listing.js";
@@ -58,6 +58,26 @@ function partitionFieldsOf({ files, roots }: Listing, { schema, options }: ReadR
   });
 }
 
+/** Each action on a DataFrame comes with the same request, and need not go through the same files again. */
+const inferred = new WeakMap<ReadRequest, { readonly fingerprint: string; readonly schema: StructType | undefined }>();
+
+async function inferSchema(
+  request: ReadRequest,
+  listing: Listing,
+  format: FileFormat,
+  workspace: Workspace,
+): Promise<StructType | undefined> {
+  const fingerprint = JSON.stringify(listing.files);
+  const known = inferred.get(request);
+  if (known?.fingerprint === fingerprint) return known.schema;
+  const findings = new Findings();
+  const files = await fetchFiles(listing.files, flag(request.options, "ignoreMissingFiles", false), workspace);
+  const schema = await format.infer(files, findings, workspace);
+  for (const notice of findings.notices()) workspace.notify(notice);
+  inferred.set(request, { fingerprint, schema });
+  return schema;
+}
+
 /** Infers the schema from the listed files unless the request has one. A stream does this once, and scans each batch with it. */
 export async function layoutOf(request: ReadRequest, listing: Listing, workspace: Workspace): Promise<FileLayout> {
   const { settings } = workspace;
@@ -70,15 +90,8 @@ export async function layoutOf(request: ReadRequest, listing: Listing, workspace
   const partitionFields = partitionFieldsOf(listing, request, workspace);
   const partitionFor = (field: StructField): StructField | undefined =>
     partitionFields.find(({ name }) => sameName(name, field.name, settings));
-  const infer = async (): Promise<StructType | undefined> => {
-    const findings = new Findings();
-    const files = await fetchFiles(listing.files, flag(request.options, "ignoreMissingFiles", false), workspace);
-    const schema = await format.infer(files, findings, workspace);
-    for (const notice of findings.notices()) workspace.notify(notice);
-    return schema;
-  };
   const given = request.schema && structOf(request.schema.fields.filter((field) => !partitionFor(field)));
-  const found = given ?? (await infer());
+  const found = given ?? (await inferSchema(request, listing, format, workspace));
   if (!found) {
     const subfolders = listing.skipped.length ? ' Set the option "recursiveFileLookup" to read its subfolders.' : "";
     throw new SparkError(

@@ -51,7 +51,11 @@ class Splitter {
   /** `start`, and all that follows up to the next separator. */
   #rest(start: string): string {
     const from = this.at;
-    while (!this.#atBoundary()) this.at++;
+    const next = (mark: string | undefined): number => {
+      const at = mark === undefined ? -1 : this.text.indexOf(mark, from);
+      return at < 0 ? this.text.length : at;
+    };
+    this.at = Math.min(next(this.syntax.separator), next(this.lineEnd));
     const value = start + this.text.slice(from, this.at);
     return this.syntax.trimsEnd ? trimEnd(value) : value;
   }
