@@ -12,7 +12,7 @@ import { isStreaming } from "../ir/walk.js";
 import { type Column, type Context, inTurn, resolve, scopeOver, type Table } from "./context.js";
 import { columnsNamed, unresolvedColumn } from "./names.js";
 import { checkComparableRows } from "./ordering.js";
-import { distinctRows } from "./select.js";
+import { distinctRows, sqlDistinctRows } from "./select.js";
 import { resolveOutput } from "./select-list.js";
 import { fieldOfColumn, narrowed, passing, projected, relationOf, scanTable, tableOf } from "./tables.js";
 import { fixedMicros } from "./time-windows.js";
@@ -21,11 +21,11 @@ import { fixedMicros } from "./time-windows.js";
 const DAYS_PER_MONTH = 31;
 
 export function analyzeDeduplicate(
-  { columns: names, withinWatermark = false }: Deduplicate,
+  { columns: names, withinWatermark = false, selectDistinct }: Deduplicate,
   input: Table,
   { settings }: Context,
 ): Table {
-  if (!names && !withinWatermark) return distinctRows(input);
+  if (!names && !withinWatermark) return selectDistinct ? sqlDistinctRows(input) : distinctRows(input);
   const relation = narrowed(
     input.relation,
     input.columns.map(({ value }) => value),

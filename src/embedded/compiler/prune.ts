@@ -14,7 +14,7 @@ function alsoRead(relation: Relation, needed: Iterable<number> = []): Set<number
   return ids;
 }
 
-/** Stateful operators find late rows by the marked column, even when nothing else reads it. */
+/** For operators that read the marked column themselves. Others drop late rows only if it is kept anyway, as in Spark. */
 function withMarks(needed: Needed, input: Relation): Set<number> {
   return new Set([...needed, ...idsOf(input.output.filter((field) => field.eventTime))]);
 }
@@ -74,8 +74,8 @@ function keep(relation: Relation, needed: Needed): Relation {
     }
     case "join": {
       const read = alsoRead(relation, needed);
-      const right = keep(relation.right, withMarks(read, relation.right));
-      const left = keep(relation.left, withMarks(relation.lateral ? columnIdsIn(right, read) : read, relation.left));
+      const right = keep(relation.right, read);
+      const left = keep(relation.left, relation.lateral ? columnIdsIn(right, read) : read);
       return { ...relation, left, right, output: offeredBy(left.output, right.output) };
     }
     case "setOperation": {
@@ -90,7 +90,8 @@ function keep(relation: Relation, needed: Needed): Relation {
       return { ...relation, input: keep(relation.input, withMarks(alsoRead(relation), relation.input)) };
     default: {
       const read = alsoRead(relation, needed);
-      const input = keep(relation.input, relation.kind === "deduplicate" ? withMarks(read, relation.input) : read);
+      const needsMark = relation.kind === "deduplicate" && relation.withinWatermark;
+      const input = keep(relation.input, needsMark ? withMarks(read, relation.input) : read);
       return { ...relation, input, output: offeredBy(input.output) };
     }
   }

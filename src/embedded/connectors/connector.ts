@@ -70,6 +70,8 @@ export interface StreamContext {
 export interface SourceContext extends StreamContext {
   /** A folder of the checkpoint for this source alone, to be used through `storageFor`. */
   readonly folder: string;
+  /** True if no run can follow this one, so that nothing need be written to `folder`. */
+  readonly isTemporary?: boolean;
   /** Says that data has arrived, so that an idle query need not wait for its next poll. */
   wake(): void;
 }

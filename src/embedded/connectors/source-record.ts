@@ -11,6 +11,11 @@ export function damagedCheckpoint(problem: string): SparkError {
   );
 }
 
+export function tooNewCheckpoint(path: string, version: number, newestKnown: number): SparkError {
+  const message = `${path} has format version ${version}, and this version of Millrace reads up to ${newestKnown}. Upgrade Millrace.`;
+  return new SparkError("MILLRACE_CHECKPOINT_TOO_NEW", message);
+}
+
 export function writeRecord(storage: Storage, path: string, content: object): Promise<void> {
   return storage.write(path, JSON.stringify({ version: VERSION, ...content }));
 }
@@ -25,10 +30,7 @@ export async function readRecord<T>(storage: Storage, path: string, isValid: (co
   } catch {
     throw damagedCheckpoint(`${path} is not JSON`);
   }
-  if (typeof content?.version === "number" && content.version > VERSION) {
-    const message = `${path} has format version ${content.version}, and this version of Millrace reads up to ${VERSION}. Upgrade Millrace.`;
-    throw new SparkError("MILLRACE_CHECKPOINT_TOO_NEW", message);
-  }
+  if (typeof content?.version === "number" && content.version > VERSION) throw tooNewCheckpoint(path, content.version, VERSION);
   if (content?.version !== VERSION || !isValid(content)) throw damagedCheckpoint(`${path} does not hold what it should`);
   return content;
 }

@@ -33,6 +33,6 @@ export class Findings {
     if (this.#count === 0) return hints;
     const where = this.#files.size > 1 ? ` in ${plural(this.#files.size, "file")}` : "";
     const message = `${plural(this.#count, "malformed row")}${where} ${this.#count === 1 ? "was" : "were"} ${this.#fate}. The first is in ${this.#first}`;
-    return [{ code: "MALFORMED_ROWS", level: "warning", message }, ...hints];
+    return [{ code: "MALFORMED_ROWS", level: "warning", message, rowCount: this.#count }, ...hints];
   }
 }

@@ -68,7 +68,7 @@ export class FileSource implements StreamSource {
   }
 
   static async open(stream: FileStream, context: SourceContext): Promise<FileSource> {
-    const log = await SourceLog.open(context.folder, await storageFor(context.folder, context.settings));
+    const log = await SourceLog.open(context.folder, await storageFor(context.folder, context.settings), context.isTemporary);
     const source = new FileSource(stream, log, context);
     try {
       // A batch that is replayed must already know the folders that a glob matches.

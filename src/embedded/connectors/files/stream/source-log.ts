@@ -21,18 +21,20 @@ export class SourceLog {
   readonly taken = new Map<string, FileInfo>();
   readonly #folder: string;
   readonly #storage: Storage;
+  readonly #isTemporary: boolean;
   /** The entries that may still be asked for. */
   readonly #entries = new Map<number, readonly FileInfo[]>();
   #snapshot = -1;
   #latest = -1;
 
-  private constructor(folder: string, storage: Storage) {
+  private constructor(folder: string, storage: Storage, isTemporary: boolean) {
+    this.#isTemporary = isTemporary;
     this.#folder = folder;
     this.#storage = storage;
   }
 
-  static async open(folder: string, storage: Storage): Promise<SourceLog> {
-    const log = new SourceLog(folder, storage);
+  static async open(folder: string, storage: Storage, isTemporary = false): Promise<SourceLog> {
+    const log = new SourceLog(folder, storage, isTemporary);
     await log.#load();
     return log;
   }
@@ -105,7 +107,8 @@ export class SourceLog {
     return record.files.map(([file, size, modifiedMs]) => ({ path: file, size, modifiedMs, isFolder: false }));
   }
 
-  #write(name: string, files: readonly FileInfo[]): Promise<void> {
+  async #write(name: string, files: readonly FileInfo[]): Promise<void> {
+    if (this.#isTemporary) return;
     const stored = files.map(({ path, size, modifiedMs }): StoredFile => [path, size, modifiedMs]);
     return writeRecord(this.#storage, `${this.#folder}/${name}`, { files: stored });
   }
