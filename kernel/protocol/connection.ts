@@ -18,20 +18,21 @@ const BACKLOG_LIMIT = 512 * 1024;
 export class Connection extends EventEmitter<{ request: [Request]; interrupt: []; orphaned: []; closed: []; error: [Error] }> {
   readonly flags: Int32Array = createFlags();
   readonly #thread: Worker;
+  #early: FromSockets[] | undefined = [];
 
   constructor(connection: ConnectionInfo, kernelInfo: Json) {
     super();
     const workerData: SocketThreadData = { connection, kernelInfo, flags: this.flags };
     this.#thread = new Worker(new URL("./socket-thread.js", import.meta.url), { workerData });
     this.#thread.on("error", (error) => this.emit("error", error));
+    this.#thread.on("message", (event: FromSockets) => (this.#early ? this.#early.push(event) : this.#deliver(event)));
   }
 
-  /** Starts to emit events. What came earlier has been kept. */
+  /** Starts to emit events, beginning with those that came while the kernel was loading. */
   listen(): void {
-    this.#thread.on("message", (event: FromSockets) => {
-      if (event.kind === "request") this.emit("request", event.request);
-      else this.emit(event.kind);
-    });
+    const early = this.#early ?? [];
+    this.#early = undefined;
+    for (const event of early) this.#deliver(event);
   }
 
   /** Like a write to a terminal, printing blocks while too much output is waiting. */
@@ -52,6 +53,11 @@ export class Connection extends EventEmitter<{ request: [Request]; interrupt: []
   async close(): Promise<void> {
     this.#post({ kind: "close" });
     await once(this, "closed");
+  }
+
+  #deliver(event: FromSockets): void {
+    if (event.kind === "request") this.emit("request", event.request);
+    else this.emit(event.kind);
   }
 
   #post(order: ToSockets): void {
