@@ -70,10 +70,13 @@ export function isKeywords(value: unknown): boolean {
 export function keywords<T extends object>(method: string, names: readonly (keyof T & string)[], args: readonly unknown[]): T {
   const named = isKeywords(args.at(-1)) ? (args.at(-1) as object) : undefined;
   for (const name of Object.keys(named ?? {})) {
-    if (!(names as readonly string[]).includes(name)) throw wrongArgument(`An option of ${method}`, `one of ${names.join(", ")}`, name);
+    if (!(names as readonly string[]).includes(name))
+      throw wrongArgument(`An option of ${method}`, `one of ${names.join(", ")}`, name);
   }
   const inOrder = (named ? args.slice(0, -1) : args).map((value, i) => [names[i], value]);
-  return Object.fromEntries([...inOrder, ...Object.entries(named ?? {})].filter(([, value]) => value !== undefined && value !== null));
+  return Object.fromEntries(
+    [...inOrder, ...Object.entries(named ?? {})].filter(([, value]) => value !== undefined && value !== null),
+  );
 }
 
 export function optionText(value: unknown, key: string): string {

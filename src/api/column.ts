@@ -137,7 +137,11 @@ export class Column {
       return new Column({ kind: "subquery", form: "in", plan: first[PLAN], values: left });
     }
     const list: unknown[] = values.length === 1 && (Array.isArray(first) || first instanceof Set) ? [...first] : [...values];
-    return new Column({ kind: "call", name: "in", args: [self, ...list.map((value) => valueExpression(value, "A value of isin"))] });
+    return new Column({
+      kind: "call",
+      name: "in",
+      args: [self, ...list.map((value) => valueExpression(value, "A value of isin"))],
+    });
   }
 
   /** Whether the value is among those of a collection. */
@@ -276,7 +280,11 @@ export class Column {
 
   /** Adds a case to `F.when(…)`. */
   when(condition: Column, value: ColumnOrLiteral): Column {
-    return this.#addCase("when", strictExpression(condition, "The condition of when"), valueExpression(value, "The value of when"));
+    return this.#addCase(
+      "when",
+      strictExpression(condition, "The condition of when"),
+      valueExpression(value, "The value of when"),
+    );
   }
 
   /** The value of `F.when(…)` where no case holds. Without it, that is null. */
@@ -309,7 +317,10 @@ export class Column {
   /** JavaScript's own operators would quietly compute with the column's text. */
   [Symbol.toPrimitive](hint: string): string {
     if (hint === "string") return this.toString();
-    throw new SparkError("MILLRACE_INVALID_ARGUMENT", `JavaScript's operators do not work on the column ${this}. Use its methods: plus, minus, multiply, divide, gt, lt, equalTo.`);
+    throw new SparkError(
+      "MILLRACE_INVALID_ARGUMENT",
+      `JavaScript's operators do not work on the column ${this}. Use its methods: plus, minus, multiply, divide, gt, lt, equalTo.`,
+    );
   }
 
   [INSPECT](): string {

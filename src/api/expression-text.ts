@@ -18,7 +18,8 @@ export function expressionText(node: Expression): string {
     case "star":
       return [...(node.target ?? []), "*"].join(".");
     case "call":
-      if (node.args.length === 2 && INFIX.test(node.name)) return `(${node.args.map(expressionText).join(` ${node.name.toUpperCase()} `)})`;
+      if (node.args.length === 2 && INFIX.test(node.name))
+        return `(${node.args.map(expressionText).join(` ${node.name.toUpperCase()} `)})`;
       return `${node.name}(${node.distinct ? "DISTINCT " : ""}${list(node.args)})`;
     case "udf":
       return `${node.udf.name}(${list(node.args)})`;
@@ -30,7 +31,10 @@ export function expressionText(node: Expression): string {
       return `${expressionText(node.child)} ${node.ascending ? "ASC" : "DESC"} NULLS ${node.nullsFirst ? "FIRST" : "LAST"}`;
     case "over": {
       const { partitionBy, orderBy } = node.spec;
-      const clauses = [partitionBy.length > 0 && `PARTITION BY ${list(partitionBy)}`, orderBy.length > 0 && `ORDER BY ${list(orderBy)}`];
+      const clauses = [
+        partitionBy.length > 0 && `PARTITION BY ${list(partitionBy)}`,
+        orderBy.length > 0 && `ORDER BY ${list(orderBy)}`,
+      ];
       return `${expressionText(node.call)} OVER (${clauses.filter(Boolean).join(" ")})`;
     }
     case "lambda":

@@ -69,13 +69,22 @@ export function valueExpression(value: unknown, what = "A value"): Expression {
   if (isColumn(value)) return value[EXPRESSION];
   if (isWhole(value)) return value === (value | 0) ? literalOf(value, INT) : integerLiteral(BigInt(value));
   if (typeof value === "bigint") return integerLiteral(value);
-  if (value === null || ["string", "number", "boolean"].includes(typeof value) || types.isDate(value) || types.isUint8Array(value)) {
+  if (
+    value === null ||
+    ["string", "number", "boolean"].includes(typeof value) ||
+    types.isDate(value) ||
+    types.isUint8Array(value)
+  ) {
     const type = inferType([value], what);
     return literalOf(fromUserValue(type)(value), type);
   }
   const parts = types.isMap(value) ? [...value].flat() : elementsOf(value);
   if (!parts) throw wrongArgument(what, "a Column or a constant (for a record, use F.struct)", value);
-  return { kind: "call", name: types.isMap(value) ? "map" : "array", args: Array.from(parts, (part) => valueExpression(part, what)) };
+  return {
+    kind: "call",
+    name: types.isMap(value) ? "map" : "array",
+    args: Array.from(parts, (part) => valueExpression(part, what)),
+  };
 }
 
 /** The options of a function such as `from_json`, as the map that Spark takes. */

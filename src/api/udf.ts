@@ -26,7 +26,11 @@ const definitions = new WeakMap<object, UserFunction>();
 
 function wrap(definition: UserFunction): UserDefinedFunction {
   const apply = (...cols: ColumnOrName[]): Column =>
-    new Column({ kind: "udf", udf: definition, args: cols.map((col) => columnExpression(col, `An argument of ${definition.name}`)) });
+    new Column({
+      kind: "udf",
+      udf: definition,
+      args: cols.map((col) => columnExpression(col, `An argument of ${definition.name}`)),
+    });
   definitions.set(apply, definition);
   return Object.assign(apply, {
     returnType: publicType(definition.returnType),
@@ -56,7 +60,11 @@ export class UDFRegistration {
   register(name: string, f: UserDefinedFunction | ScalarFunction, returnType?: DataTypeLike): Promise<UserDefinedFunction> {
     const known = definitions.get(f);
     const base = known ?? (definitions.get(udf(f, returnType)) as UserFunction);
-    const definition = { ...base, name: text(name, "The function's name"), ...(known && returnType && { returnType: planType(returnType) }) };
+    const definition = {
+      ...base,
+      name: text(name, "The function's name"),
+      ...(known && returnType && { returnType: planType(returnType) }),
+    };
     return this.#core.act(async (engine) => {
       await engine.execute({ kind: "registerUdf", udf: definition });
       return wrap(definition);

@@ -69,7 +69,10 @@ export function toUserValue(type: DataType): Decoder {
 
 /** A short rendering of any JavaScript value, for messages. */
 export function describeValue(value: unknown): string {
-  return inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Number.POSITIVE_INFINITY }).slice(0, 200);
+  return inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Number.POSITIVE_INFINITY }).slice(
+    0,
+    200,
+  );
 }
 
 /** Whether a value is an object that is read by its keys. */

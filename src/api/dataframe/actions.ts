@@ -105,9 +105,17 @@ export abstract class DataFrameActions {
   }
 
   /** Prints the first `n` rows as a table: `show(5)`, `show(false)`, `show({ truncate: 40, vertical: true })`. */
-  show(n?: number | boolean | ShowOptions, truncate?: boolean | number | ShowOptions, vertical?: boolean | ShowOptions): Promise<void>;
+  show(
+    n?: number | boolean | ShowOptions,
+    truncate?: boolean | number | ShowOptions,
+    vertical?: boolean | ShowOptions,
+  ): Promise<void>;
   show(...args: unknown[]): Promise<void> {
-    const given = keywords<ShowOptions>("show", ["n", "truncate", "vertical"], typeof args[0] === "boolean" ? [undefined, ...args] : args);
+    const given = keywords<ShowOptions>(
+      "show",
+      ["n", "truncate", "vertical"],
+      typeof args[0] === "boolean" ? [undefined, ...args] : args,
+    );
     const { n = DEFAULT_LAYOUT.rows, truncate = true, vertical = false } = given;
     const layout = {
       rows: n === Number.POSITIVE_INFINITY ? n : Math.max(integer(n, "The number of rows"), 0),
@@ -190,7 +198,10 @@ export abstract class DataFrameActions {
     callback(fn, "The argument of foreachPartition");
     return this.#act(async (engine) => {
       const rows = await collectRows<T>(engine, this[PLAN]);
-      await abortable(runCallback(engine.caller, undefined, () => fn(rows)), engine.caller.signal);
+      await abortable(
+        runCallback(engine.caller, undefined, () => fn(rows)),
+        engine.caller.signal,
+      );
     });
   }
 

@@ -1,17 +1,29 @@
-import { callOf, type Expression } from "../../plan/expression.js";
+import { isDeepStrictEqual } from "node:util";
+import { unsupported } from "../../plan/errors.js";
+import type { Expression } from "../../plan/expression.js";
 import type { Grouping, Plan, SetOperation } from "../../plan/plan.js";
 import { callback, entries, flag, integer, keywords, type Many, text, texts } from "../arguments.js";
 import { Column } from "../column.js";
-import { type ColumnOrLiteral, type ColumnOrName, columnExpression, columnExpressions, named, strictExpression, valueExpression } from "../expressions.js";
+import {
+  type ColumnOrLiteral,
+  type ColumnOrName,
+  columnExpressions,
+  named,
+  strictExpression,
+  valueExpression,
+} from "../expressions.js";
 import { CORE, INSPECT, PLAN, planOf } from "../internals.js";
+import { planSchema, type SchemaLike } from "../types/data-types.js";
 import { DataFrameActions, type Row } from "./actions.js";
 import { type Aggregates, RelationalGroupedDataset } from "./grouped.js";
 import { type JoinOn, type JoinOptions, joinPlan } from "./joins.js";
 import { KeyValueGroupedDataset } from "./keyed.js";
+import { DataFrameNaFunctions, type DropArguments, type FillValue, type ReplaceArguments, type Subset } from "./na.js";
 import { planOutline } from "./outline.js";
 import { limit, project } from "./plans.js";
+import { conformPlan, DESCRIBE, jsonPlan, SUMMARY, summaryPlan } from "./reshape.js";
 import { repartitionPlan, type SampleOptions, type SortOptions, samplePlan, sortPlan, splitPlans } from "./rows.js";
-//IMPORTS
+import { DataFrameStatFunctions, type Fractions } from "./stat.js";
 
 /** Rows with named columns, in a batch or a stream. Each transformation returns a new DataFrame at once, and runs nothing. */
 export class DataFrame extends DataFrameActions {
@@ -38,12 +50,18 @@ export class DataFrame extends DataFrameActions {
 
   /** Computes these SQL expressions for each row: `selectExpr("a + 1 AS b")`. */
   selectExpr(...exprs: Many<string>): DataFrame {
-    return this.#derive(project(this[PLAN], texts(exprs, "An argument of selectExpr").map((sql) => ({ kind: "text", text: sql }))));
+    return this.#derive(
+      project(
+        this[PLAN],
+        texts(exprs, "An argument of selectExpr").map((sql) => ({ kind: "text", text: sql })),
+      ),
+    );
   }
 
   /** Keeps the rows for which a column, or a SQL expression, is true. */
   filter(condition: Column | string): DataFrame {
-    const test: Expression = typeof condition === "string" ? { kind: "text", text: condition } : strictExpression(condition, "A condition");
+    const test: Expression =
+      typeof condition === "string" ? { kind: "text", text: condition } : strictExpression(condition, "A condition");
     return this.#derive({ kind: "filter", input: this[PLAN], condition: test });
   }
 
@@ -59,7 +77,10 @@ export class DataFrame extends DataFrameActions {
 
   /** Adds or replaces several columns, each computed from the present ones. */
   withColumns(colsMap: Readonly<Record<string, Column>> | ReadonlyMap<string, Column>): DataFrame {
-    const columns = entries(colsMap, "The columns").map(([name, col]) => ({ name, value: strictExpression(col, `The value of ${name}`) }));
+    const columns = entries(colsMap, "The columns").map(([name, col]) => ({
+      name,
+      value: strictExpression(col, `The value of ${name}`),
+    }));
     return this.#derive({ kind: "withColumns", input: this[PLAN], columns });
   }
 
@@ -84,7 +105,9 @@ export class DataFrame extends DataFrameActions {
 
   /** Renames all columns, in order. */
   toDF(...cols: Many<string>): DataFrame {
-    return cols.length === 0 ? this : this.#derive({ kind: "toColumns", input: this[PLAN], names: texts(cols, "A column's name") });
+    return cols.length === 0
+      ? this
+      : this.#derive({ kind: "toColumns", input: this[PLAN], names: texts(cols, "A column's name") });
   }
 
   /** Names this DataFrame, so that its columns can be written `alias.column`. */
@@ -132,7 +155,11 @@ export class DataFrame extends DataFrameActions {
   /** The rows of both, with columns matched by name. With `allowMissingColumns`, a column that one side lacks is null there. */
   unionByName(other: DataFrame, allowMissingColumns?: boolean | { readonly allowMissingColumns?: boolean }): DataFrame {
     const given = keywords<{ allowMissingColumns?: boolean }>("unionByName", ["allowMissingColumns"], [allowMissingColumns]);
-    return this.#combine("union", other, { all: true, byName: true, allowMissingColumns: flag(given.allowMissingColumns ?? false, "allowMissingColumns") });
+    return this.#combine("union", other, {
+      all: true,
+      byName: true,
+      allowMissingColumns: flag(given.allowMissingColumns ?? false, "allowMissingColumns"),
+    });
   }
 
   /** The distinct rows that are in both. */
@@ -180,7 +207,21 @@ export class DataFrame extends DataFrameActions {
     return this.#group([{ kind: "cube", sets: columnExpressions(cols).map((key) => [key]) }]);
   }
 
-//SETS
+  /** Groups by each of these sets of columns in turn. `cols` lists all keys, in the order of the result. */
+  groupingSets(sets: readonly (readonly ColumnOrName[])[], ...cols: Many<ColumnOrName>): RelationalGroupedDataset {
+    const lists = [sets].flat().map((set) => columnExpressions(set));
+    const keys = columnExpressions(cols);
+    const place = (key: Expression): number => keys.findIndex((other) => isDeepStrictEqual(key, other));
+    const firstSeen = [...new Set(lists.flat().map(place))];
+    if (keys.length > 0 && (firstSeen.length !== keys.length || firstSeen.some((at, i) => at !== i))) {
+      throw unsupported(
+        "groupingSets with keys in another order than the sets name them",
+        "List the set of all keys first, or select afterwards.",
+      );
+    }
+    return this.#group([{ kind: "sets", sets: lists }]);
+  }
+
   /** Aggregates all rows as one group. */
   agg(...exprs: Aggregates): DataFrame {
     return this.groupBy().agg(...exprs);
@@ -192,7 +233,12 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** Turns the columns `values` into rows of a name and a value, beside the columns `ids`. Null `values` means all others. */
-  unpivot(ids: ColumnOrName | readonly ColumnOrName[], values: ColumnOrName | readonly ColumnOrName[] | null, variableColumnName: string, valueColumnName: string): DataFrame;
+  unpivot(
+    ids: ColumnOrName | readonly ColumnOrName[],
+    values: ColumnOrName | readonly ColumnOrName[] | null,
+    variableColumnName: string,
+    valueColumnName: string,
+  ): DataFrame;
   unpivot(ids: ColumnOrName | readonly ColumnOrName[], variableColumnName: string, valueColumnName: string): DataFrame;
   unpivot(ids: unknown, ...args: unknown[]): DataFrame {
     const [values, variableName, valueName] = args.length === 2 ? [null, ...args] : args;
@@ -208,7 +254,12 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** The same as `unpivot`. */
-  melt(ids: ColumnOrName | readonly ColumnOrName[], values: ColumnOrName | readonly ColumnOrName[] | null, variableColumnName: string, valueColumnName: string): DataFrame {
+  melt(
+    ids: ColumnOrName | readonly ColumnOrName[],
+    values: ColumnOrName | readonly ColumnOrName[] | null,
+    variableColumnName: string,
+    valueColumnName: string,
+  ): DataFrame {
     return this.unpivot(ids, values, variableColumnName, valueColumnName);
   }
 
@@ -259,7 +310,12 @@ export class DataFrame extends DataFrameActions {
 
   /** Says how late a stream's rows may come, such as `"10 minutes"`, so that windows can close and state can be dropped. */
   withWatermark(eventTime: string, delayThreshold: string): DataFrame {
-    return this.#derive({ kind: "watermark", input: this[PLAN], column: text(eventTime, "The event-time column"), delay: text(delayThreshold, "The watermark's delay") });
+    return this.#derive({
+      kind: "watermark",
+      input: this[PLAN],
+      column: text(eventTime, "The event-time column"),
+      delay: text(delayThreshold, "The watermark's delay"),
+    });
   }
 
   /** Keeps each row with the probability `fraction`: `sample(0.1, seed)`, or `sample(withReplacement, 0.1, seed)`. */
@@ -274,7 +330,83 @@ export class DataFrame extends DataFrameActions {
     return splitPlans(this[PLAN], weights, seed).map((plan) => this.#derive(plan));
   }
 
-//METHODS
+  /** Drops, fills and replaces missing values. */
+  get na(): DataFrameNaFunctions {
+    return new DataFrameNaFunctions(this[CORE], this[PLAN]);
+  }
+
+  /** The same as `na.drop`. */
+  dropna(...args: DropArguments): DataFrame {
+    return this.na.drop(...args);
+  }
+
+  /** The same as `na.fill`. */
+  fillna(value: FillValue, subset?: Subset): DataFrame {
+    return this.na.fill(value, subset);
+  }
+
+  /** The same as `na.replace`. */
+  replace(...args: ReplaceArguments): DataFrame {
+    return this.na.replace(...args);
+  }
+
+  /** Quantiles, correlation, contingency tables and stratified samples. */
+  get stat(): DataFrameStatFunctions {
+    return new DataFrameStatFunctions(this[CORE], this[PLAN]);
+  }
+
+  /** The same as `stat.approxQuantile`. */
+  get approxQuantile(): DataFrameStatFunctions["approxQuantile"] {
+    return DataFrameStatFunctions.prototype.approxQuantile.bind(this.stat);
+  }
+
+  /** The same as `stat.corr`. */
+  corr(col1: string, col2: string, method?: string): Promise<number> {
+    return this.stat.corr(col1, col2, method);
+  }
+
+  /** The same as `stat.cov`. */
+  cov(col1: string, col2: string): Promise<number> {
+    return this.stat.cov(col1, col2);
+  }
+
+  /** The same as `stat.crosstab`. */
+  crosstab(col1: string, col2: string): DataFrame {
+    return this.stat.crosstab(col1, col2);
+  }
+
+  /** The same as `stat.freqItems`. */
+  freqItems(cols: readonly string[], support?: number): DataFrame {
+    return this.stat.freqItems(cols, support);
+  }
+
+  /** The same as `stat.sampleBy`. */
+  sampleBy(col: ColumnOrName, fractions: Fractions, seed?: number | bigint): DataFrame {
+    return this.stat.sampleBy(col, fractions, seed);
+  }
+
+  /** The count, mean, standard deviation, minimum and maximum of these columns, or of all numeric and string ones. */
+  describe(...cols: Many<string>): DataFrame {
+    return this.#derive(summaryPlan(this[PLAN], texts(cols, "A column's name"), DESCRIBE));
+  }
+
+  /** As `describe` with the quartiles, or the statistics named, such as `"count"` and `"90%"`. */
+  summary(...statistics: Many<string>): DataFrame {
+    return this.#derive(summaryPlan(this[PLAN], [], statistics.flat().length > 0 ? texts(statistics, "A statistic") : SUMMARY));
+  }
+
+  /** Picks, orders and casts columns and nested fields by name to match a schema. Missing ones are null. */
+  to(schema: SchemaLike): DataFrame {
+    return this.#derive(conformPlan(this[PLAN], planSchema(schema).fields));
+  }
+
+  /** Each row as JSON text, in the column `value`. */
+  toJSON(): DataFrame;
+  toJSON(key?: string): DataFrame | string {
+    // `JSON.stringify` calls this too, and passes a key.
+    return key === undefined ? this.#derive(jsonPlan(this[PLAN])) : this.toString();
+  }
+
   /** This DataFrame's one value, as a column for another query. */
   scalar(): Column {
     return new Column({ kind: "subquery", form: "scalar", plan: this[PLAN], values: [] });
@@ -297,12 +429,22 @@ export class DataFrame extends DataFrameActions {
 
   /** Merges partitions without a shuffle. The embedded engine needs no such advice. */
   coalesce(numPartitions: number): DataFrame {
-    return this.#derive({ kind: "coalesce", input: this[PLAN], partitions: integer(numPartitions, "The number of partitions", 1), expressions: [] });
+    return this.#derive({
+      kind: "coalesce",
+      input: this[PLAN],
+      partitions: integer(numPartitions, "The number of partitions", 1),
+      expressions: [],
+    });
   }
 
   /** Advises Spark's planner, as with `"broadcast"`. It changes no row. */
   hint(name: string, ...parameters: ColumnOrLiteral[]): DataFrame {
-    return this.#derive({ kind: "hint", input: this[PLAN], name: text(name, "The hint"), expressions: parameters.map((value) => valueExpression(value)) });
+    return this.#derive({
+      kind: "hint",
+      input: this[PLAN],
+      name: text(name, "The hint"),
+      expressions: parameters.map((value) => valueExpression(value)),
+    });
   }
 
   /** Returns this DataFrame. Nothing is stored: each action computes the rows anew. */
@@ -347,8 +489,18 @@ export class DataFrame extends DataFrameActions {
     return new RelationalGroupedDataset(this[CORE], this[PLAN], groupBy);
   }
 
-  #combine(operator: SetOperation["operator"], other: DataFrame, how: Pick<SetOperation, "all" | "byName" | "allowMissingColumns">): DataFrame {
-    return this.#derive({ kind: "setOperation", operator, left: this[PLAN], right: planOf(other, `The other side of ${operator}`), ...how });
+  #combine(
+    operator: SetOperation["operator"],
+    other: DataFrame,
+    how: Pick<SetOperation, "all" | "byName" | "allowMissingColumns">,
+  ): DataFrame {
+    return this.#derive({
+      kind: "setOperation",
+      operator,
+      left: this[PLAN],
+      right: planOf(other, `The other side of ${operator}`),
+      ...how,
+    });
   }
 
   #deduplicate(subset: Many<string>, withinWatermark: boolean): DataFrame {

@@ -4,7 +4,14 @@ import type { Aggregate, Grouping, Plan } from "../../plan/plan.js";
 import { isNumeric } from "../../plan/types.js";
 import { entries, isKeywords, type Many, text, texts, wrongArgument } from "../arguments.js";
 import type { Column } from "../column.js";
-import { type ColumnOrLiteral, type ColumnOrName, columnExpression, named, strictExpression, valueExpression } from "../expressions.js";
+import {
+  type ColumnOrLiteral,
+  type ColumnOrName,
+  columnExpression,
+  named,
+  strictExpression,
+  valueExpression,
+} from "../expressions.js";
 import type { SessionCore } from "../session/core.js";
 import { deferredPlan } from "../session/engine.js";
 import type { DataFrame } from "./dataframe.js";
@@ -97,7 +104,10 @@ export class RelationalGroupedDataset {
       const fields = await engine.fields(asked.length > 0 ? project(this.#input, asked) : this.#input);
       const other = fields.find((field) => !isNumeric(field.type));
       if (asked.length > 0 && other) {
-        throw new SparkError("MILLRACE_INVALID_ARGUMENT", `"${other.name}" is not a numeric column. Use agg(F.${fn}("${other.name}")).`);
+        throw new SparkError(
+          "MILLRACE_INVALID_ARGUMENT",
+          `"${other.name}" is not a numeric column. Use agg(F.${fn}("${other.name}")).`,
+        );
       }
       const numeric = fields.filter((field) => isNumeric(field.type)).map((field) => attributeOf(field.name));
       return this.#plan((asked.length > 0 ? asked : numeric).map((column) => callOf(fn, column)));

@@ -1,9 +1,9 @@
 import { SparkError } from "../../plan/errors.js";
+import { callOf } from "../../plan/expression.js";
 import type { Join, JoinType, Plan } from "../../plan/plan.js";
 import { keywords, text, texts } from "../arguments.js";
 import type { Column } from "../column.js";
 import { isColumn, strictExpression } from "../expressions.js";
-import { callOf } from "../../plan/expression.js";
 import { planOf } from "../internals.js";
 
 /** What rows are matched on: names that both sides have, or conditions that must all hold. */
@@ -38,7 +38,11 @@ const JOIN_TYPES = new Map<string, JoinType>(
 export function joinPlan(left: Plan, other: unknown, args: readonly unknown[]): Join {
   const { on = [], how = "inner" } = keywords<JoinOptions>("join", ["on", "how"], args);
   const type = JOIN_TYPES.get(text(how, "The join type").toLowerCase().replaceAll("_", ""));
-  if (!type) throw new SparkError("UNSUPPORTED_JOIN_TYPE", `Unsupported join type '${how}'. Use one of ${[...JOIN_TYPES.keys()].join(", ")}.`);
+  if (!type)
+    throw new SparkError(
+      "UNSUPPORTED_JOIN_TYPE",
+      `Unsupported join type '${how}'. Use one of ${[...JOIN_TYPES.keys()].join(", ")}.`,
+    );
   const join: Join = { kind: "join", left, right: planOf(other, "The other side of a join"), type };
   const terms: unknown[] = [on].flat();
   if (terms.length === 0) return join;

@@ -57,7 +57,12 @@ export class KeyValueGroupedDataset<Key = Row, Value = Row> {
     options: StateOptions,
   ): DataFrame {
     const names = ["outputSchema", "stateSchema", "outputMode", "timeout"] as const;
-    const { outputSchema, stateSchema, outputMode = "append", timeout = "none" } = keywords<StateOptions>("flatMapGroupsWithState", names, [options]);
+    const {
+      outputSchema,
+      stateSchema,
+      outputMode = "append",
+      timeout = "none",
+    } = keywords<StateOptions>("flatMapGroupsWithState", names, [options]);
     return this.#core.frame({
       kind: "mapGroupsWithState",
       input: this.#input,

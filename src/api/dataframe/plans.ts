@@ -32,7 +32,11 @@ export function seedOf(seed: number | bigint | undefined): bigint {
 }
 
 /** The fields that users' names stand for. */
-export async function pickFields(engine: Engine, fields: readonly StructField[], names: readonly string[]): Promise<StructField[]> {
+export async function pickFields(
+  engine: Engine,
+  fields: readonly StructField[],
+  names: readonly string[],
+): Promise<StructField[]> {
   const same = await engine.nameMatcher();
   return names.flatMap((name) => {
     if (name === "*") return fields;
@@ -58,7 +62,11 @@ export function addressable(input: Plan, fields: readonly StructField[]): { plan
 }
 
 /** `input` with each column for which `change` gives an expression replaced by it. */
-export function mapColumns(input: Plan, fields: readonly StructField[], change: (column: Expression, field: StructField) => Expression | undefined): Plan {
+export function mapColumns(
+  input: Plan,
+  fields: readonly StructField[],
+  change: (column: Expression, field: StructField) => Expression | undefined,
+): Plan {
   const { plan, columns } = addressable(input, fields);
   const items = fields.map((field, i) => {
     const changed = change(columns[i], field);

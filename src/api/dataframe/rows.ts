@@ -35,7 +35,11 @@ export function sortPlan(input: Plan, args: readonly unknown[], global: boolean)
 }
 
 export function samplePlan(input: Plan, args: readonly unknown[]): Plan {
-  const given = keywords<SampleOptions>("sample", ["withReplacement", "fraction", "seed"], typeof args[0] === "number" ? [false, ...args] : args);
+  const given = keywords<SampleOptions>(
+    "sample",
+    ["withReplacement", "fraction", "seed"],
+    typeof args[0] === "number" ? [false, ...args] : args,
+  );
   const withReplacement = flag(given.withReplacement ?? false, "withReplacement");
   const upper = fraction(given.fraction, "The fraction", withReplacement ? Number.POSITIVE_INFINITY : 1);
   return { kind: "sample", input, lower: 0, upper, withReplacement, seed: seedOf(given.seed) };
@@ -48,11 +52,19 @@ export function splitPlans(input: Plan, weights: readonly number[], seed: number
   const sums = [0];
   for (const [i, weight] of weights.entries()) sums.push(sums[i] + fraction(weight, "A weight", Number.POSITIVE_INFINITY));
   const [total, shared] = [sums[weights.length], seedOf(seed)];
-  return weights.map((_, i) => ({ kind: "sample", input, lower: sums[i] / total, upper: sums[i + 1] / total, withReplacement: false, seed: shared }));
+  return weights.map((_, i) => ({
+    kind: "sample",
+    input,
+    lower: sums[i] / total,
+    upper: sums[i + 1] / total,
+    withReplacement: false,
+    seed: shared,
+  }));
 }
 
 export function repartitionPlan(input: Plan, args: readonly unknown[], byRange: boolean): Plan {
-  const partitions = typeof args[0] === "number" || args.length === 0 ? integer(args[0], "The number of partitions", 1) : undefined;
+  const partitions =
+    typeof args[0] === "number" || args.length === 0 ? integer(args[0], "The number of partitions", 1) : undefined;
   const columns = columnExpressions(args.slice(partitions === undefined ? 0 : 1));
   return { kind: "repartition", input, partitions, expressions: byRange ? columns.map(asSortOrder) : columns };
 }

@@ -47,7 +47,9 @@ export async function previewOf(engine: Engine, plan: Plan, maxRows: number): Pr
   const { fields } = result.schema;
   return {
     columns: fields.map(({ name, type }) => ({ name, type: simpleString(type) })),
-    rows: rows.slice(0, maxRows).map((row) => row.map((value, i) => (value === null ? null : prettyText(value, fields[i].type, zone)))),
+    rows: rows
+      .slice(0, maxRows)
+      .map((row) => row.map((value, i) => (value === null ? null : prettyText(value, fields[i].type, zone)))),
     truncated: rows.length > maxRows,
   };
 }

@@ -8,7 +8,9 @@ import { INSPECT } from "../internals.js";
 export type Path = string | URL;
 
 export function pathText(path: Path): string {
-  return path instanceof URL && path.protocol === "file:" ? fileURLToPath(path) : text(path instanceof URL ? path.href : path, "A path");
+  return path instanceof URL && path.protocol === "file:"
+    ? fileURLToPath(path)
+    : text(path instanceof URL ? path.href : path, "A path");
 }
 
 export function tableName(name: string): string[] {

@@ -33,7 +33,13 @@ abstract class Reader extends Configurable {
   /** Reads the chosen format, by default Parquet, from these paths if it takes any. */
   load(...pathsAndOptions: ReadArguments): DataFrame {
     const paths = this.takeOptions(pathsAndOptions).flat() as Path[];
-    const read = { kind: "read", paths: paths.map(pathText), schema: this.chosenSchema, options: this.chosenOptions, streaming: this.streaming } as const;
+    const read = {
+      kind: "read",
+      paths: paths.map(pathText),
+      schema: this.chosenSchema,
+      options: this.chosenOptions,
+      streaming: this.streaming,
+    } as const;
     if (this.chosenFormat !== undefined) return this.core.frame({ ...read, format: this.chosenFormat });
     const plan = deferredPlan(undefined, async ({ backend }) => ({
       ...read,
@@ -108,7 +114,10 @@ export class DataFrameReader extends Reader {
   override json(...sourceAndOptions: ReadArguments | readonly [DataFrame, ReadOptions?]): DataFrame {
     const [source] = sourceAndOptions;
     if (isDataFrame(source)) return this.#parse("json", source[PLAN], sourceAndOptions);
-    const isText = Array.isArray(source) && source.every((item) => typeof item === "string") && (source.length === 0 || source.some((item) => JSON_TEXT.test(item)));
+    const isText =
+      Array.isArray(source) &&
+      source.every((item) => typeof item === "string") &&
+      (source.length === 0 || source.some((item) => JSON_TEXT.test(item)));
     if (!isText) return super.json(...(sourceAndOptions as ReadArguments));
     const lines: Plan = { kind: "local", schema: structOf([fieldOf("value", STRING)]), rows: source.map((line) => [line]) };
     return this.#parse("json", lines, sourceAndOptions);
@@ -117,7 +126,9 @@ export class DataFrameReader extends Reader {
   /** Reads CSV: from files, or from a DataFrame with one column of lines. The usual options are `header`, `inferSchema` and `sep`. */
   override csv(...sourceAndOptions: ReadArguments | readonly [DataFrame, ReadOptions?]): DataFrame {
     const [source] = sourceAndOptions;
-    return isDataFrame(source) ? this.#parse("csv", source[PLAN], sourceAndOptions) : super.csv(...(sourceAndOptions as ReadArguments));
+    return isDataFrame(source)
+      ? this.#parse("csv", source[PLAN], sourceAndOptions)
+      : super.csv(...(sourceAndOptions as ReadArguments));
   }
 
   /** Reads a database table over JDBC, on Spark. */

@@ -1,7 +1,17 @@
 import type { SaveMode, WriteCommand } from "../../plan/backend.js";
 import { unsupported } from "../../plan/errors.js";
 import type { Plan } from "../../plan/plan.js";
-import { choice, entries, flag, isKeywords, keywords, type Many, type OptionValue, type OptionValues, texts } from "../arguments.js";
+import {
+  choice,
+  entries,
+  flag,
+  isKeywords,
+  keywords,
+  type Many,
+  type OptionValue,
+  type OptionValues,
+  texts,
+} from "../arguments.js";
 import type { SessionCore } from "../session/core.js";
 import { Configurable, type Path, pathText, tableName } from "./configurable.js";
 
@@ -38,7 +48,10 @@ export abstract class Writer extends Configurable {
   }
 
   /** Reads the arguments `(path?, options?)`, of which either may be left out. */
-  protected pathAndOptions(path: Path | WriteOptions | undefined, options: WriteOptions | undefined): [string | undefined, WriteOptions | undefined] {
+  protected pathAndOptions(
+    path: Path | WriteOptions | undefined,
+    options: WriteOptions | undefined,
+  ): [string | undefined, WriteOptions | undefined] {
     if (isKeywords(path)) return [undefined, path as WriteOptions];
     return [path === undefined ? undefined : pathText(path as Path), options];
   }
@@ -121,7 +134,15 @@ export class DataFrameWriter extends Writer {
   #write(target: WriteCommand["target"], options: WriteOptions | undefined): Promise<void> {
     this.configure(options, { mode: (mode) => this.mode(mode) });
     const { plan, chosenFormat: format, partitionColumns: partitionBy } = this;
-    const command: WriteCommand = { kind: "write", plan, format, mode: this.#mode, partitionBy, options: this.chosenOptions, target };
+    const command: WriteCommand = {
+      kind: "write",
+      plan,
+      format,
+      mode: this.#mode,
+      partitionBy,
+      options: this.chosenOptions,
+      target,
+    };
     return this.core.actOn(plan, (engine) => engine.execute(command));
   }
 }

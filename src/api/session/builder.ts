@@ -50,5 +50,4 @@ export class SparkSessionBuilder {
   create(): Promise<SparkSession> {
     return this.open({ ...this.settings }, false);
   }
-
 }

@@ -29,7 +29,8 @@ export class RuntimeConfig {
     return this.#core.act(async ({ backend }) => {
       if (fallback.length > 0) return new Map(Object.entries(await backend.allConf())).get(key) ?? fallback[0];
       const value = await backend.getConf(key);
-      if (value === undefined) throw new SparkError("SQL_CONF_NOT_FOUND", `The setting ${key} is not set. Check its name, or pass a default.`);
+      if (value === undefined)
+        throw new SparkError("SQL_CONF_NOT_FOUND", `The setting ${key} is not set. Check its name, or pass a default.`);
       return value;
     });
   }

@@ -97,7 +97,10 @@ export class SessionCore {
 
   async #open(): Promise<Backend> {
     if (this.#isClosed) {
-      throw new SparkError("NO_ACTIVE_SESSION", "This session was stopped. Make a new one with SparkSession.builder().getOrCreate().");
+      throw new SparkError(
+        "NO_ACTIVE_SESSION",
+        "This session was stopped. Make a new one with SparkSession.builder().getOrCreate().",
+      );
     }
     this.#openedWith = this.settings;
     this.#opening ??= this.#connect(this.#openedWith).catch((error) => {

@@ -18,14 +18,25 @@ function isArrowTable(data: unknown): data is Table {
 }
 
 function inferSchema(rows: readonly unknown[]): StructType {
-  if (rows.length === 0) throw new SparkError("CANNOT_INFER_EMPTY_SCHEMA", 'There are no rows to infer a schema from. Give one, such as "id INT".');
+  if (rows.length === 0)
+    throw new SparkError("CANNOT_INFER_EMPTY_SCHEMA", 'There are no rows to infer a schema from. Give one, such as "id INT".');
   const [first] = rows;
   const positional = (_: unknown, i: number): ReturnType<typeof fieldOf> =>
-    fieldOf(`_${i + 1}`, inferType(rows.map((row) => (row as unknown[] | null)?.[i]), `Column ${i + 1}`));
+    fieldOf(
+      `_${i + 1}`,
+      inferType(
+        rows.map((row) => (row as unknown[] | null)?.[i]),
+        `Column ${i + 1}`,
+      ),
+    );
   const schema = Array.isArray(first) ? structOf(first.map(positional)) : inferType(rows, "The data");
   if (schema.kind !== "struct") throw wrongArgument("A row", "an object or an array", first);
   const unknown = schema.fields.find((field) => containsType(field.type, (type) => type.kind === "null"));
-  if (unknown) throw new SparkError("CANNOT_DETERMINE_TYPE", `The values of ${unknown.name} are all null or empty, so their type is unknown. Give a schema.`);
+  if (unknown)
+    throw new SparkError(
+      "CANNOT_DETERMINE_TYPE",
+      `The values of ${unknown.name} are all null or empty, so their type is unknown. Give a schema.`,
+    );
   return schema;
 }
 
@@ -40,7 +51,8 @@ function renamed(schema: StructType, names: readonly string[]): StructType {
 function inferredColumns(rows: readonly unknown[], names: readonly string[]): { read: StructType; shown: StructType } {
   const read = inferSchema(rows);
   const picked = names.flatMap((name) => read.fields.filter((field) => field.name === name));
-  if (isRecord(rows[0]) && names.length > 0 && picked.length === names.length) return { read: structOf(picked), shown: structOf(picked) };
+  if (isRecord(rows[0]) && names.length > 0 && picked.length === names.length)
+    return { read: structOf(picked), shown: structOf(picked) };
   return { read, shown: renamed(read, names) };
 }
 

@@ -12,7 +12,7 @@ import { StreamingQueryManager } from "../streaming/manager.js";
 import { QueryRegistry } from "../streaming/registry.js";
 import { UDFRegistration } from "../udf.js";
 import { SparkSessionBuilder } from "./builder.js";
-//IMPORTS
+import { Catalog } from "./catalog.js";
 import { RuntimeConfig } from "./conf.js";
 import { REMOTE, SessionCore, type Settings } from "./core.js";
 import { awaitCommand } from "./engine.js";
@@ -47,13 +47,20 @@ function reconfigure(session: SparkSession, settings: Settings): Promise<SparkSe
   return core.act(async (engine) => {
     const { [REMOTE]: remote, ...others } = settings;
     if (remote !== undefined && remote !== core.settings[REMOTE]) {
-      throw new SparkError("SESSION_ALREADY_EXIST", "The active session runs elsewhere. Stop it first, or use create() for a second one.");
+      throw new SparkError(
+        "SESSION_ALREADY_EXIST",
+        "The active session runs elsewhere. Stop it first, or use create() for a second one.",
+      );
     }
     for (const [key, value] of Object.entries(others)) {
       if ((await engine.backend.getConf(key)) === value) continue;
       await engine.execute({ kind: "setConf", key, value }).catch((error) => {
         if (!(error instanceof SparkError && error.errorClass.startsWith("CANNOT_MODIFY"))) throw error;
-        engine.caller.notify({ code: "SETTING_IGNORED", level: "warning", message: `${key} has no effect, because the session has already started.` });
+        engine.caller.notify({
+          code: "SETTING_IGNORED",
+          level: "warning",
+          message: `${key} has no effect, because the session has already started.`,
+        });
       });
     }
     return session;
@@ -64,10 +71,12 @@ function openSession(settings: Settings, reuse: boolean): Promise<SparkSession> 
   if (reuse && active) return reconfigure(active, settings);
   const session = new SparkSession(() => settings);
   active ??= session;
-  const opened = session[CORE].enqueue(() => session).catch((error) => {
-    if (active === session) active = undefined;
-    throw error;
-  });
+  const opened = session[CORE]
+    .enqueue(() => session)
+    .catch((error) => {
+      if (active === session) active = undefined;
+      throw error;
+    });
   return currentCaller().track(opened);
 }
 
@@ -80,7 +89,8 @@ export class SparkSession {
   readonly udf: UDFRegistration;
   /** The session's streaming queries. */
   readonly streams: StreamingQueryManager;
-//FIELDS
+  /** The session's tables, views and functions. */
+  readonly catalog: Catalog;
 
   /** Use `SparkSession.builder()`. */
   constructor(settings: () => Record<string, string> = () => ({})) {
@@ -89,7 +99,7 @@ export class SparkSession {
     this.conf = new RuntimeConfig(core);
     this.udf = new UDFRegistration(core);
     this.streams = new StreamingQueryManager(core);
-//INIT
+    this.catalog = new Catalog(core);
   }
 
   /** Starts making a session: `await SparkSession.builder().appName("demo").getOrCreate()`. The parentheses are optional. */
@@ -104,7 +114,11 @@ export class SparkSession {
 
   /** The active session. Throws if there is none. */
   static active(): SparkSession {
-    if (!active) throw new SparkError("NO_ACTIVE_OR_DEFAULT_SESSION", "There is no session. Make one with SparkSession.builder().getOrCreate().");
+    if (!active)
+      throw new SparkError(
+        "NO_ACTIVE_OR_DEFAULT_SESSION",
+        "There is no session. Make one with SparkSession.builder().getOrCreate().",
+      );
     return active;
   }
 
@@ -138,7 +152,13 @@ export class SparkSession {
     const core = this[CORE];
     const values = Array.isArray(args)
       ? args.map((value) => valueExpression(value, "A SQL argument"))
-      : args && Object.fromEntries(entries(args as Record<string, unknown>, "The SQL arguments").map(([name, value]) => [name, valueExpression(value, `:${name}`)]));
+      : args &&
+        Object.fromEntries(
+          entries(args as Record<string, unknown>, "The SQL arguments").map(([name, value]) => [
+            name,
+            valueExpression(value, `:${name}`),
+          ]),
+        );
     const plan: SqlText = { kind: "sql", text: text(sqlText, "The SQL text"), ...(values && { args: values }) };
     if (isCommand(sqlText)) {
       const outcome = core.enqueue(({ backend, options }) => backend.execute({ kind: "sql", plan }, options));
@@ -153,7 +173,12 @@ export class SparkSession {
   }
 
   /** The column `id`, counting from `start` up to but not including `end`. With one number, from 0 to that. */
-  range(start: number | bigint | RangeOptions, end?: number | bigint | RangeOptions, step?: number | bigint | RangeOptions, numPartitions?: number): DataFrame;
+  range(
+    start: number | bigint | RangeOptions,
+    end?: number | bigint | RangeOptions,
+    step?: number | bigint | RangeOptions,
+    numPartitions?: number,
+  ): DataFrame;
   range(...args: unknown[]): DataFrame {
     const given = keywords<RangeOptions>("range", ["start", "end", "step", "numPartitions"], args);
     const [start, end] = given.end === undefined ? [0, given.start] : [given.start ?? 0, given.end];

@@ -65,5 +65,4 @@ export class StreamingQueryManager {
   listListeners(): StreamingQueryListener[] {
     return [...this.#core.queries.listeners.keys()];
   }
-
 }

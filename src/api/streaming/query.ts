@@ -1,5 +1,12 @@
 import { SparkError } from "../../plan/errors.js";
-import type { Notice, QueryEvent, QueryHandle, QuerySpec, StreamingQueryProgress, StreamingQueryStatus } from "../../plan/streaming.js";
+import type {
+  Notice,
+  QueryEvent,
+  QueryHandle,
+  QuerySpec,
+  StreamingQueryProgress,
+  StreamingQueryStatus,
+} from "../../plan/streaming.js";
 import { INSPECT, SPEC } from "../internals.js";
 import type { SessionCore } from "../session/core.js";
 import { currentCallback, ignore } from "../session/lanes.js";
@@ -124,6 +131,9 @@ export class StreamingQuery {
 
   #refuseOwnSink(method: string): void {
     if (!this.#isInOwnSink()) return;
-    throw new SparkError("MILLRACE_INVALID_CALL", `${method}() would wait for ever inside the query's own sink. Call it outside.`);
+    throw new SparkError(
+      "MILLRACE_INVALID_CALL",
+      `${method}() would wait for ever inside the query's own sink. Call it outside.`,
+    );
   }
 }

@@ -54,7 +54,11 @@ export class QueryRegistry {
   #tell(call: (listener: StreamingQueryListener) => unknown): void {
     for (const [listener, caller] of [...this.listeners]) {
       runCallback(caller, undefined, () => call(listener)).catch((error) =>
-        caller.notify({ code: "LISTENER_FAILED", level: "warning", message: `A streaming query listener failed: ${messageOf(error)}` }),
+        caller.notify({
+          code: "LISTENER_FAILED",
+          level: "warning",
+          message: `A streaming query listener failed: ${messageOf(error)}`,
+        }),
       );
     }
   }

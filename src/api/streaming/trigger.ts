@@ -33,7 +33,8 @@ function intervalMs(value: unknown): number {
   if (typeof value === "number") return integer(value, "processingTime", 0);
   const interval = typeof value === "string" ? parseCalendarInterval(value) : undefined;
   const millis = interval?.months === 0 ? interval.days * MILLIS_PER_DAY + Number(interval.micros / 1000n) : -1;
-  if (millis < 0) throw wrongArgument("processingTime", 'an interval such as "5 seconds", without months and not negative', value);
+  if (millis < 0)
+    throw wrongArgument("processingTime", 'an interval such as "5 seconds", without months and not negative', value);
   return millis;
 }
 

@@ -37,11 +37,18 @@ export function inferType(column: readonly unknown[], name: string, depth = 0): 
     throw new SparkError("CANNOT_MERGE_TYPE", `${name} has both ${kind} and ${other} values. Convert them, or give a schema.`);
   }
   const inferPart = <T>(part: (value: T) => Iterable<unknown>): plan.DataType =>
-    inferType([...new Set(values as T[])].flatMap((value) => [...part(value)]), name, depth + 1);
+    inferType(
+      [...new Set(values as T[])].flatMap((value) => [...part(value)]),
+      name,
+      depth + 1,
+    );
   if (kind === "array") return plan.arrayOf(inferPart((value) => elementsOf(value) ?? []));
   if (kind === "map") {
     type AnyMap = Map<unknown, unknown>;
-    return plan.mapOf(inferPart((map: AnyMap) => map.keys()), inferPart((map: AnyMap) => map.values()));
+    return plan.mapOf(
+      inferPart((map: AnyMap) => map.keys()),
+      inferPart((map: AnyMap) => map.values()),
+    );
   }
   if (kind !== "struct") return { kind } as plan.DataType;
   const columns = new Map<string, unknown[]>();

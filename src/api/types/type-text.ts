@@ -10,7 +10,12 @@ export function typeName(type: DataType): string {
 export function jsonValue(type: DataType): unknown {
   if (type.kind === "array") return { type: "array", elementType: jsonValue(type.element), containsNull: type.containsNull };
   if (type.kind === "map") {
-    return { type: "map", keyType: jsonValue(type.key), valueType: jsonValue(type.value), valueContainsNull: type.valueContainsNull };
+    return {
+      type: "map",
+      keyType: jsonValue(type.key),
+      valueType: jsonValue(type.value),
+      valueContainsNull: type.valueContainsNull,
+    };
   }
   if (type.kind !== "struct") return typeName(type);
   const fields = type.fields.map(({ name, type, nullable, comment }) => ({
