@@ -53,6 +53,15 @@ export function decimalCommaHint(text: string): Hint | undefined {
   return { code: "DECIMAL_COMMA", message: `has a decimal comma in ${text}, which is not read as a decimal point. ${advice}` };
 }
 
+/** For a value of a CSV column whose other values have a type. */
+export function nullSpellingHint(text: string): Hint | undefined {
+  if (!/^(#?N\/?A|null|none|\\N|-)$/i.test(text)) return undefined;
+  return {
+    code: "NULL_SPELLING",
+    message: `seems to write ${text} for no value. Set the option "nullValue" to ${JSON.stringify(text)}.`,
+  };
+}
+
 /** For a value of a column that was inferred to be a string. */
 export function untypedHint(text: string): Hint | undefined {
   if (datePatternsFor(text).length === 0) return decimalCommaHint(text);

@@ -2,7 +2,7 @@ import { type DataType, fieldOf, NULL, STRING, type StructType, structOf } from 
 import { csvColumnNames, csvTyper } from "../../formats/csv/infer.js";
 import type { CsvOptions } from "../../formats/csv/options.js";
 import { csvRecordPattern, csvSpelling, isNativeCsv } from "../../formats/csv/patterns.js";
-import { untypedHint } from "../../formats/hints.js";
+import { nullSpellingHint, untypedHint } from "../../formats/hints.js";
 import type { Settings } from "../../settings.js";
 import { isCsvRecord, splitRecord } from "./csv-records.js";
 import type { Findings } from "./findings.js";
@@ -46,7 +46,11 @@ export class CsvInference extends Inference {
       this.#types[i] = this.#widen(known, values[i] ?? null);
       if (this.#types[i] === known) return;
       changed = true;
-      if (this.#types[i] === STRING) this.findings.hint(file, untypedHint(values[i] as string));
+      if (this.#types[i] === STRING)
+        this.findings.hint(
+          file,
+          (known === NULL ? undefined : nullSpellingHint(values[i] as string)) ?? untypedHint(values[i] as string),
+        );
     });
     return changed;
   }

@@ -5,7 +5,7 @@ import { headerHint, recordHint } from "../../formats/csv/hints.js";
 import type { CsvOptions } from "../../formats/csv/options.js";
 import { csvRowReader } from "../../formats/csv/read.js";
 import { type Split, splitCsv } from "../../formats/csv/split.js";
-import { ENCODING_HINT } from "../../formats/hints.js";
+import { ENCODING_HINT, nullSpellingHint } from "../../formats/hints.js";
 import { modeRule, parsedFields } from "../../formats/record.js";
 import { asBytes } from "../../formats/spellings.js";
 import type { Settings } from "../../settings.js";
@@ -76,6 +76,7 @@ export function csvParsers(
         }
         const parsed = readRow(split);
         findings.hint(file, recordHint(split, fields, options));
+        if (parsed.problem?.misfit) findings.hint(file, nullSpellingHint(parsed.problem.misfit.text));
         if (parsed.problem) findings.malformed(file, text, parsed.problem, options.mode === "DROPMALFORMED");
         return applyMode(parsed, text);
       },

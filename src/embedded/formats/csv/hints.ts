@@ -8,10 +8,14 @@ const SEPARATORS: Readonly<Record<string, string>> = { ";": "semicolons", "\t": 
 
 function separatorHint(records: readonly string[], options: CsvOptions): Hint | undefined {
   const widths = (separator: string): number[] => records.map((text) => splitCsv(text, { ...options, separator }).values.length);
-  const [present] = widths(options.separator);
+  // Commas that all stand between digits may be decimal marks.
+  const onlyInNumbers = options.separator === "," && records.every((text) => !/(?<!\d),|,(?!\d)/.test(text));
+  const present = onlyInNumbers ? 1 : widths(options.separator)[0];
   const better = Object.keys(SEPARATORS).find((separator) => {
     const [first, ...others] = widths(separator);
-    return first > present && others.filter((width) => width === first).length * 2 >= others.length;
+    return (
+      separator !== options.separator && first > present && others.filter((width) => width === first).length * 2 >= others.length
+    );
   });
   if (!better) return undefined;
   const message = `seems to have ${SEPARATORS[better]} between its values. Set the option "sep" to ${JSON.stringify(better)}.`;
@@ -31,9 +35,19 @@ function titleHint(records: readonly string[], options: CsvOptions): Hint | unde
   };
 }
 
+function spaceHint(records: readonly string[], options: CsvOptions): Hint | undefined {
+  const later = records.flatMap((text) => splitCsv(text, options).values.slice(1));
+  if (later.length === 0 || !later.every((value) => value?.startsWith(" "))) return undefined;
+  const message =
+    'has a space after each separator, which stays in the values. Set the option "ignoreLeadingWhiteSpace" to true.';
+  return { code: "LEADING_SPACES", message };
+}
+
 /** From the first records of a file. */
 export function layoutHint(records: readonly string[], options: CsvOptions): Hint | undefined {
-  return records.length ? (separatorHint(records, options) ?? titleHint(records, options)) : undefined;
+  return records.length
+    ? (separatorHint(records, options) ?? titleHint(records, options) ?? spaceHint(records, options))
+    : undefined;
 }
 
 /** Columns are filled by position, whatever the first record calls them. */
