@@ -72,30 +72,44 @@ function wordReader(letter: string, words: readonly string[], first: number): Re
   };
 }
 
-const OFFSET_FORMS = ["\\d\\d(?:\\d\\d)?", "\\d{4}", "\\d\\d:\\d\\d", "\\d{4}(?:\\d\\d)?", "\\d\\d:\\d\\d(?::\\d\\d)?"];
+const SIXTY = "[0-5]\\d";
+const OFFSET_FORMS = [`\\d\\d(?:${SIXTY})?`, "\\d{4}", "\\d\\d:\\d\\d", `\\d{4}(?:${SIXTY})?`, `\\d\\d:\\d\\d(?::${SIXTY})?`];
+const OFFSET_ID = new RegExp(`^(?:UTC|GMT|UT)?[+-]${OFFSET_FORMS[4]}`);
 
 function offsetReader(part: Letters): Reader {
   const { letter, count } = part;
   const localized = letter === "O" || (letter === "Z" && count === 4);
   const form = OFFSET_FORMS[letter === "Z" && count < 4 ? 1 : count - 1];
   const zero = offsetAs(part, 0).replace("+", "\\+");
-  const source = localized ? `GMT([+-]${count === 4 ? OFFSET_FORMS[4] : "\\d\\d?(?::\\d\\d){0,2}"})?` : `${zero}|([+-]${form})`;
+  const source = localized
+    ? `GMT([+-]${count === 4 ? OFFSET_FORMS[4] : "\\d\\d?(?::\\d\\d){0,2}"}|(?![+-]))`
+    : `${zero}|([+-]${form})`;
   const expression = new RegExp(source, "iy");
   return (text, at, found) => {
     expression.lastIndex = at;
     const match = expression.exec(text);
-    found.offset = match ? findZone(match[1] ?? "Z")?.id : found.offset;
-    return match && found.offset ? expression.lastIndex : FAILED;
+    const offset = match && findZone(match[1] || "Z")?.id;
+    if (!offset || (found.offset ?? offset) !== offset) return FAILED;
+    found.offset = offset;
+    return expression.lastIndex;
   };
+}
+
+/** The longest zone id that `text` begins with. Short ids such as `PST` are names here, and not ids. */
+function zoneIdAt(text: string): string {
+  const offset = OFFSET_ID.exec(text)?.[0];
+  if (offset) return findZone(offset) ? offset : "";
+  let id = /^[A-Z][\w/+-]*/.exec(text)?.[0] ?? "";
+  while (id && findZone(id)?.id !== id) id = id.slice(0, -1);
+  return id;
 }
 
 function zoneReader({ letter, count }: Letters): Reader {
   return (text, at, found) => {
     const rest = text.slice(at, at + 64);
     const named = letter === "z" ? zoneNamedAt(rest, count < 4 ? "short" : "long") : undefined;
-    const [id = ""] = /^(?:UTC|GMT|UT)?[+-]\d\d:\d\d(?::\d\d)?|^[A-Za-z]\w*(?:\/[\w+-]+)*/.exec(rest) ?? [];
-    const byId = id.length > (named?.length ?? 0) && findZone(id)?.id.slice(0, 3) === id.slice(0, 3).replace(/[+-]00$/, "Z");
-    const match = byId ? { zone: id, length: id.length } : named;
+    const id = zoneIdAt(rest);
+    const match = id.length > (named?.length ?? 0) ? { zone: id, length: id.length } : named;
     if (!match) return FAILED;
     found.zone = match.zone;
     return at + match.length;
