@@ -1,6 +1,6 @@
 /** Spark's casts of single values. This is the whole rule: `native-cast.ts` only does the common cases faster. */
 import type { Datum, DatumRow, MapEntries } from "../../plan/datum.js";
-import { SparkError } from "../../plan/errors.js";
+import { SparkError, unsupported } from "../../plan/errors.js";
 import { datumText, javaDecimal } from "../../plan/text.js";
 import { dayOfMicros, floorDiv, MICROS_PER_SECOND, microsOf } from "../../plan/time/calendar.js";
 import {
@@ -16,6 +16,7 @@ import {
 import { FIELD_MICROS } from "../../plan/time/interval.js";
 import {
   childTypes,
+  containsType,
   type DataType,
   type DayTimeType,
   type DecimalType,
@@ -213,9 +214,15 @@ function nestedConverter({ from, to, mode, zone }: Conversion): Convert {
 function valueConverter(conversion: Conversion): Convert {
   const { from, to, mode, zone } = conversion;
   if (sameValues(from, to)) return (value) => value;
-  if (to.kind === "variant") return (value) => toVariant(value, from, zone);
+  if (to.kind === "variant") {
+    // As JSON text, bytes could not be told from their Base64.
+    if (containsType(from, ({ kind }) => kind === "binary"))
+      throw unsupported("BINARY in a VARIANT", "Cast its `base64` instead.");
+    return (value) => toVariant(value, from, zone);
+  }
   if (from.kind === "variant") {
-    return (json) => fromVariant(json as string, to, mode !== "try", (value, source, target) => converter(source, target, "try", zone)(value));
+    return (json) =>
+      fromVariant(json as string, to, mode !== "try", (value, source, target) => converter(source, target, "try", zone)(value));
   }
   if (to.kind === "string") {
     if (from.kind === "decimal" && mode === "legacy") return (value) => javaDecimal(value as bigint, from.scale);

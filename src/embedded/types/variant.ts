@@ -5,7 +5,18 @@ import { datumText } from "../../plan/text.js";
 import { MICROS_PER_MINUTE } from "../../plan/time/calendar.js";
 import { padded } from "../../plan/time/iso.js";
 import { toLocal } from "../../plan/time/zone.js";
-import { BOOLEAN, type DataType, DOUBLE, decimalOf, isFloating, isNumeric, LONG, MAX_DECIMAL_PRECISION, STRING, sqlString } from "../../plan/types.js";
+import {
+  BOOLEAN,
+  type DataType,
+  DOUBLE,
+  decimalOf,
+  isFloating,
+  isNumeric,
+  LONG,
+  MAX_DECIMAL_PRECISION,
+  STRING,
+  sqlString,
+} from "../../plan/types.js";
 import { quoteJson } from "../formats/json/rewrite.js";
 import { type JsonNode, type JsonSyntax, parseJson } from "../formats/json/syntax.js";
 import { canCast, isNested } from "./cast-rules.js";
@@ -38,11 +49,12 @@ function offsetText(micros: bigint, zone: string): string {
 export function toVariant(value: Datum, type: DataType, zone: string): string {
   if (value === null) return "null";
   if (type.kind === "array") return `[${(value as DatumRow).map((item) => toVariant(item, type.element, zone)).join(",")}]`;
-  if (type.kind === "binary") return quoteJson(Buffer.from(value as Uint8Array).toString("base64"));
   const text = datumText(value, type, zone);
   if (type.kind === "decimal") return withoutTrailingZeros(text);
   if (type.kind === "timestamp") return quoteJson(text + offsetText(value as bigint, zone));
-  const isBare = isFloating(type) ? Number.isFinite(value) : isNumeric(type) || type.kind === "boolean" || type.kind === "variant";
+  const isBare = isFloating(type)
+    ? Number.isFinite(value)
+    : isNumeric(type) || type.kind === "boolean" || type.kind === "variant";
   return isBare ? text : quoteJson(text);
 }
 

@@ -10,7 +10,7 @@ import { primary } from "./primary.js";
 const LEVELS = ["= == <=> <> != < <= > >= !< !>", "|", "^", "&", "<< >> >>>", "+ - ||", "* / % DIV"];
 const PRECEDENCE = new Map(LEVELS.flatMap((level, index) => level.split(" ").map((key) => [key, index] as const)));
 const RENAMED: Readonly<Record<string, string>> = { "==": "=", "!<": ">=", "!>": "<=", "||": "concat", DIV: "div" };
-const PREFIXES: Readonly<Record<string, string>> = { "-": "negative", "+": "positive", "~": "~" };
+const PREFIXES: Readonly<Record<string, string>> = { "-": "-", "+": "positive", "~": "~" };
 const PREDICATES = keywords("BETWEEN IN LIKE ILIKE RLIKE REGEXP");
 
 function not(operand: Expression): Expression {
@@ -24,7 +24,7 @@ function isAlias(parser: Parser): boolean {
 
 function unary(parser: Parser): Expression {
   const name = PREFIXES[parser.key()];
-  if (!name || (name === "negative" && parser.peek(1).kind === "number")) return primary(parser);
+  if (!name || (name === "-" && parser.peek(1).kind === "number")) return primary(parser);
   parser.next();
   return callOf(
     name,

@@ -115,7 +115,8 @@ function toWhole(value: Typed, rounding: "ceiling" | "floor", ansi: boolean): Ty
   if (type.kind === "decimal") return type.scale === 0 ? value : roundDecimal(value, 0, rounding);
   if (!isFloating(type)) return plainCast(value, LONG);
   const exact = (x: number): bigint => {
-    if (ansi && Math.abs(x) > 2 ** 63) throw new SparkError("ARITHMETIC_OVERFLOW", `${x} is too large for a BIGINT. Use \`round\` to keep a DOUBLE.`);
+    if (ansi && Math.abs(x) > 2 ** 63)
+      throw new SparkError("ARITHMETIC_OVERFLOW", `${x} is too large for a BIGINT. Use \`round\` to keep a DOUBLE.`);
     return saturated(rounding === "floor" ? Math.floor(x) : Math.ceil(x));
   };
   return withFallback(script(LONG, [value], exact), (x) => sql(LONG)`TRY_CAST(${raw(rounding)}(${x}) AS BIGINT)`);

@@ -1,4 +1,4 @@
-/** Measures of `ARRAY<FLOAT>` vectors, computed in floats as Spark does. A vector that holds a null gives null. */
+/** Measures of `ARRAY<FLOAT>` vectors, summed in doubles as Spark does. A vector that holds a null gives null. */
 import type { Datum } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import { arrayOf, type DataType, FLOAT, sameType, sqlString } from "../../../plan/types.js";
@@ -8,10 +8,9 @@ import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../def
 type Vector = readonly number[];
 
 const VECTOR = arrayOf(FLOAT);
-const { fround } = Math;
 
 function sum(terms: Vector): number {
-  return terms.reduce((total, term) => fround(total + fround(term)), 0);
+  return terms.reduce((total, term) => total + term, 0);
 }
 
 function dot(a: Vector, b: Vector): number {
@@ -20,9 +19,7 @@ function dot(a: Vector, b: Vector): number {
 
 function norm(vector: Vector, degree: number): number {
   if (degree === 1) return sum(vector.map(Math.abs));
-  return degree === 2
-    ? fround(Math.sqrt(dot(vector, vector)))
-    : vector.reduce((most, x) => Math.max(most, Math.abs(x) || 0), 0);
+  return degree === 2 ? Math.sqrt(dot(vector, vector)) : vector.reduce((most, x) => Math.max(most, Math.abs(x) || 0), 0);
 }
 
 function hasNull(vector: readonly Datum[]): boolean {
@@ -82,12 +79,12 @@ export const vectorDefinitions: FunctionDefinition[] = [
   ofPair("vector_inner_product", dot),
   ofPair("vector_l2_distance", (a, b) =>
     norm(
-      a.map((x, i) => fround(x - b[i])),
+      a.map((x, i) => x - b[i]),
       2,
     ),
   ),
   ofPair("vector_cosine_similarity", (a, b) => {
-    const sizes = fround(Math.sqrt(fround(dot(a, a) * dot(b, b))));
+    const sizes = Math.sqrt(dot(a, a) * dot(b, b));
     return sizes === 0 ? null : dot(a, b) / sizes;
   }),
   withNorm("vector_norm", FLOAT, (_, size) => size),

@@ -9,7 +9,7 @@ import { commonType, operandDecimal } from "../../types/coercion.js";
 import { widened, wrapped } from "../../types/integers.js";
 import { plainCast } from "../../types/native-cast.js";
 import { datetimeArithmetic } from "../datetime/arithmetic.js";
-import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import type { FunctionCall, FunctionDefinition, ScalarDefinition } from "../definition.js";
 import { decimalArithmetic, decimalQuotient } from "./decimals.js";
 import { addOrMultiply, type Operator, positiveRemainder, quotient, remainder, unlessZero } from "./numbers.js";
 import { differentTypes, infix, wrongType } from "./operands.js";
@@ -44,7 +44,7 @@ function operandType(operator: Operator, call: FunctionCall): DataType {
 
 function divided(operator: "/" | "%" | "div" | "pmod", left: Typed, right: Typed, mode: CastMode): Typed {
   if (left.type.kind === "decimal")
-    return operator === "div" ? decimalQuotient(left, right) : decimalArithmetic(operator, left, right, mode);
+    return operator === "div" ? decimalQuotient(left, right, mode) : decimalArithmetic(operator, left, right, mode);
   if (operator === "/") return sql(DOUBLE)`${left} / ${right}`;
   if (operator === "div") return quotient(left, right, mode);
   return operator === "%" ? remainder(left, right) : positiveRemainder(left, right);
@@ -67,7 +67,7 @@ function modeOf({ settings }: FunctionCall): CastMode {
   return settings.ansi ? "ansi" : "legacy";
 }
 
-function binary(name: string, operator: Operator): FunctionDefinition {
+function binary(name: string, operator: Operator): ScalarDefinition {
   return {
     name,
     params: ["any", "any"],
@@ -75,10 +75,21 @@ function binary(name: string, operator: Operator): FunctionDefinition {
   };
 }
 
-function symbolic(operator: Operator): FunctionDefinition {
+function symbolic(operator: Operator): Required<Pick<ScalarDefinition, "display">> & ScalarDefinition {
   return {
     ...binary(operator, operator),
     display: (args, call) => temporalResult(operator, call, modeOf(call))?.name || infix(operator)(args),
+  };
+}
+
+/** With one operand it is `negative`, under another column name. */
+function minus(): ScalarDefinition {
+  const subtract = symbolic("-");
+  return {
+    ...subtract,
+    required: 1,
+    display: (args, call) => (args.length === 1 ? `(- ${args[0]})` : subtract.display(args, call)),
+    resolve: (call) => (call.args.length === 1 ? call.invoke("negative", call.args[0]) : subtract.resolve(call)),
   };
 }
 
@@ -98,7 +109,8 @@ function negated(value: Typed, ansi: boolean): Typed {
 const SIGNED = ["numeric", "dayTimeInterval", "yearMonthInterval", CALENDAR_INTERVAL] as const;
 
 export const arithmeticDefinitions: FunctionDefinition[] = [
-  ...(["+", "-", "*", "/", "%", "div"] as const).map(symbolic),
+  ...(["+", "*", "/", "%", "div"] as const).map(symbolic),
+  minus(),
   binary("mod", "%"),
   binary("pmod", "pmod"),
   binary("try_add", "+"),
@@ -109,7 +121,6 @@ export const arithmeticDefinitions: FunctionDefinition[] = [
   {
     name: "negative",
     params: [SIGNED],
-    display: ([value]) => `(- ${value})`,
     resolve: ({ args: [value], settings }) => negated(value, settings.ansi),
   },
   { name: "positive", params: [SIGNED], display: ([value]) => `(+ ${value})`, resolve: ({ args: [value] }) => value },

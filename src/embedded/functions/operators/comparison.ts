@@ -1,11 +1,16 @@
 /** Comparisons and tests. DuckDB agrees with Spark that NaN equals itself and is the largest number, and that -0.0 is 0.0. */
-import { BINARY, BOOLEAN, DOUBLE, FLOAT, isNumeric, sqlString } from "../../../plan/types.js";
-import { fragment, list, raw, sql } from "../../ir/build.js";
+
+import { javaDecimal } from "../../../plan/text.js";
+import { BOOLEAN, type DecimalType, DOUBLE, FLOAT, isIntegral, isNumeric, LONG, sqlString } from "../../../plan/types.js";
+import { constant, fragment, list, raw, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { isNested, sameValues } from "../../types/cast-rules.js";
 import { comparable, isOrderable } from "../../types/coercion.js";
+import { rescale } from "../../types/decimal.js";
 import { sharing } from "../../types/fallback.js";
+import { fitsIn } from "../../types/integers.js";
+import { orderKey } from "../aggregate/order-key.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { connect } from "./logic.js";
 import { differentTypes, infix, unified } from "./operands.js";
@@ -19,10 +24,16 @@ function checkOrderable(call: FunctionCall, { type }: Typed): void {
     throw typeMismatch(call, "INVALID_ORDERING_TYPE", `values of the type ${sqlString(type)} cannot be compared.`);
 }
 
-/** Bytes that sort as Spark orders nested values: DuckDB's own comparison puts an inner null last, Spark first. */
-function sortKey(value: Typed): Typed {
-  if (!isNested(value.type)) return value;
-  return sql(BINARY)`CASE WHEN ${value} IS NOT NULL THEN create_sort_key(${value}, 'ASC NULLS FIRST') END`;
+/** Spark rounds a decimal literal that is ordered against an integer, so that both are integers. Column names show it. */
+function withWholeLiteral(operator: Comparison, sides: readonly Typed[]): readonly Typed[] {
+  const at = sides.findIndex(({ type }) => type.kind === "decimal");
+  const literal = sides[at];
+  if (operator === "=" || operator === "<=>" || literal?.kind !== "constant" || !isIntegral(sides[1 - at].type)) return sides;
+  const { scale } = literal.type as DecimalType;
+  if (literal.value === null || literal.name !== javaDecimal(literal.value as bigint, scale)) return sides;
+  const rounding = (operator === ">" || operator === "<=") === (at === 1) ? "floor" : "ceiling";
+  const whole = rescale({ unscaled: literal.value as bigint, scale }, 0, rounding);
+  return fitsIn(whole, LONG) ? sides.with(at, { ...constant(whole, LONG), name: String(whole) }) : sides;
 }
 
 export function compare(call: FunctionCall, operator: Comparison, left: Typed, right: Typed): Typed {
@@ -36,12 +47,20 @@ export function compare(call: FunctionCall, operator: Comparison, left: Typed, r
   const sides = comparable(asNumber(left, right), asNumber(right, left), settings);
   if (!sides) throw differentTypes({ ...call, args: [left, right] });
   if (!(isEquality && sides[0].type.kind === "calendarInterval")) checkOrderable(call, sides[0]);
-  const [a, b] = isEquality ? sides : sides.map(sortKey);
+  const [a, b] = isEquality ? sides : sides.map(orderKey);
   return operator === "<=>" ? sql(BOOLEAN, NOT_NULL)`${a} IS NOT DISTINCT FROM ${b}` : sql(BOOLEAN)`${a} ${raw(operator)} ${b}`;
 }
 
-function comparison(name: string, operator: Comparison): FunctionDefinition {
-  return { name, params: ["any", "any"], resolve: (call) => compare(call, operator, call.args[0], call.args[1]) };
+function comparison(operator: Comparison): FunctionDefinition {
+  return {
+    name: operator,
+    params: ["any", "any"],
+    display: (_, { args }) => infix(operator)(withWholeLiteral(operator, args).map(({ name }) => name)),
+    resolve(call) {
+      const [left, right] = withWholeLiteral(operator, call.args);
+      return compare(call, operator, left, right);
+    },
+  };
 }
 
 function isIn(call: FunctionCall): Typed {
@@ -67,17 +86,19 @@ function extreme(name: "greatest" | "least"): FunctionDefinition {
       checkOrderable(call, values[0]);
       const result = sql(values[0].type, { nullable: values.every((value) => value.nullable) });
       if (!isNested(values[0].type)) return result`${raw(name)}(${list(values)})`;
-      return result`list_sort(list_filter([${list(values)}], lambda item: item IS NOT NULL), 'ASC', 'NULLS FIRST')[${name === "least" ? 1 : -1}]`;
+      const pick = (best: Typed, next: Typed): Typed =>
+        sharing([best, next], (a, b) => {
+          const wins = fragment`${orderKey(b)} ${raw(name === "least" ? "<" : ">")} ${orderKey(a)}`;
+          return result`CASE WHEN ${a} IS NULL OR ${wins} THEN ${b} ELSE ${a} END`;
+        });
+      return values.reduce(pick);
     },
   };
 }
 
 export const comparisonDefinitions: FunctionDefinition[] = [
-  ...(["=", "<=>", "<", "<=", ">", ">="] as const).map((operator) => ({
-    ...comparison(operator, operator),
-    display: infix(operator),
-  })),
-  comparison("equal_null", "<=>"),
+  ...(["=", "<=>", "<", "<=", ">", ">="] as const).map(comparison),
+  { ...comparison("<=>"), name: "equal_null", display: undefined },
   {
     name: "in",
     params: ["any"],
@@ -88,12 +109,8 @@ export const comparisonDefinitions: FunctionDefinition[] = [
   {
     name: "between",
     params: ["any", "any", "any"],
-    resolve(call) {
-      const [, low, high] = call.args;
-      return sharing([call.args[0]], (value) =>
-        connect("AND", compare(call, ">=", value, low), compare(call, "<=", value, high)),
-      );
-    },
+    resolve: (call) =>
+      sharing(call.args, (value, low, high) => connect("AND", compare(call, ">=", value, low), compare(call, "<=", value, high))),
   },
   {
     name: "isnull",

@@ -42,8 +42,8 @@ function coalesce(call: FunctionCall, given: readonly Typed[]): Typed {
   return result`CASE ${list(branches, " ")} ELSE ${values[values.length - 1]} END`;
 }
 
-function nullIf(call: FunctionCall, other: Typed): Typed {
-  return sharing([call.args[0]], (value) => {
+function nullIf(call: FunctionCall, unwanted: Typed): Typed {
+  return sharing([call.args[0], unwanted], (value, other) => {
     const equal = compare(call, "=", value, other);
     return sql(value.type, { nullable: true })`CASE WHEN ${equal} THEN NULL ELSE ${value} END`;
   });

@@ -1,4 +1,5 @@
 /** Exact decimal arithmetic. DuckDB does it while every step fits in 38 digits, and TypeScript beyond. */
+import type { Datum } from "../../../plan/datum.js";
 import { type DecimalType, decimalOf, LONG, MAX_DECIMAL_PRECISION } from "../../../plan/types.js";
 import { constant, type Fragment, fragment, raw, script, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
@@ -114,9 +115,17 @@ export function decimalArithmetic(operator: DecimalOperator, left: Typed, right:
 }
 
 /** `div` of two decimals. */
-export function decimalQuotient(left: Typed, right: Typed): Typed {
+export function decimalQuotient(left: Typed, right: Typed, mode: CastMode): Typed {
   const [a, b] = [typeOf(left), typeOf(right)];
-  return script(LONG, [left, right], (x: bigint, y: bigint) =>
-    y === 0n ? null : integerDatum((x * powerOfTen(b.scale)) / (y * powerOfTen(a.scale)), LONG),
-  );
+  const exact = (x: bigint, y: bigint): Datum => {
+    if (y === 0n) return null;
+    const unscaled = (x * powerOfTen(b.scale)) / (y * powerOfTen(a.scale));
+    const whole = fitDecimal({ unscaled, scale: 0 }, decimalOf(MAX_DECIMAL_PRECISION, 0), mode === "ansi");
+    return whole === null ? null : integerDatum(whole, LONG);
+  };
+  const fitsLong = wholeDigits(a) + b.scale <= NARROW_DIGITS && Math.max(a.precision, b.precision) <= NARROW_DIGITS;
+  if (!fitsLong) return script(LONG, [left, right], exact);
+  return sql(
+    LONG,
+  )`CAST((${unscaledOf(left)} * ${powerOfTen(b.scale)}) // (${unscaledOf(right)} * ${powerOfTen(a.scale)}) AS BIGINT)`;
 }
