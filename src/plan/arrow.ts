@@ -185,7 +185,9 @@ function microsOf(count: bigint, unit: arrow.TimeUnit): bigint {
 
 /** Makes the function that reads a valid slot. */
 function slotReader(data: arrow.Data): (i: number) => Datum {
-  const { type, values, valueOffsets, stride } = data;
+  const { values, valueOffsets, stride } = data;
+  // Each case reads only the properties that its own type has.
+  const type = data.type as arrow.DataType & { bitWidth: number; isSigned: boolean; unit: number };
   const integerAt = (start: number, words: number): bigint => {
     let value = 0n;
     for (let word = words - 1; word >= 0; word--) value = (value << 32n) | BigInt(values[start + word] >>> 0);

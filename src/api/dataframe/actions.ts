@@ -7,7 +7,7 @@ import { CORE, PLAN } from "../internals.js";
 import { DataFrameWriter } from "../io/writer.js";
 import type { SessionCore } from "../session/core.js";
 import type { Engine } from "../session/engine.js";
-import { abortable, runCallback } from "../session/lanes.js";
+import { abortable, currentCallback, runCallback } from "../session/lanes.js";
 import type { SparkSession } from "../session/session.js";
 import { DataStreamWriter } from "../streaming/writer.js";
 import { publicSchema, type StructType } from "../types/data-types.js";
@@ -199,7 +199,7 @@ export abstract class DataFrameActions {
     return this.#act(async (engine) => {
       const rows = await collectRows<T>(engine, this[PLAN]);
       await abortable(
-        runCallback(engine.caller, undefined, () => fn(rows)),
+        runCallback(engine.caller, currentCallback()?.owner, () => fn(rows)),
         engine.caller.signal,
       );
     });
