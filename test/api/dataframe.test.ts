@@ -61,7 +61,12 @@ test("to matches nested fields by name", async () => {
 });
 
 test("groupingSets gives the keys in the order they are listed", async () => {
-  expect(await plants.groupingSets([["name"], ["id", "name"]], "id", "name").count().columns()).toEqual(["id", "name", "count"]);
+  expect(
+    await plants
+      .groupingSets([["name"], ["id", "name"]], "id", "name")
+      .count()
+      .columns(),
+  ).toEqual(["id", "name", "count"]);
 });
 
 test("statistics", async () => {
@@ -71,14 +76,22 @@ test("statistics", async () => {
   expect(await df.stat.corr("id", "twice")).toBeCloseTo(1);
   expect(await df.freqItems(["big"], 0.5).collect()).toEqual([{ big_freqItems: [true] }]);
   expect(await df.sampleBy("big", { true: 1 }, 7).count()).toBe(4);
-  const parts = await Promise.all(spark.range(100).randomSplit([1, 3], 7).map((part) => part.count()));
+  const parts = await Promise.all(
+    spark
+      .range(100)
+      .randomSplit([1, 3], 7)
+      .map((part) => part.count()),
+  );
   expect(parts[0] + parts[1]).toBe(100);
 });
 
 test("lambdas nest, and UDFs see the values of collect", async () => {
   const sums = F.transform("xs", (x, i) => F.aggregate("xs", i, (total, y) => total.plus(x.multiply(y))));
   const size = F.udf((xs: number[]) => xs.length, IntegerType);
-  expect(await spark.sql("select array(1, 2) xs").select(sums.alias("s"), size("xs").alias("n")).first()).toEqual({ s: [3, 7], n: 2 });
+  expect(await spark.sql("select array(1, 2) xs").select(sums.alias("s"), size("xs").alias("n")).first()).toEqual({
+    s: [3, 7],
+    n: 2,
+  });
 });
 
 test("JSON texts are read from memory", async () => {

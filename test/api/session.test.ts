@@ -35,7 +35,10 @@ test("the catalog lists, finds and drops views", async () => {
   expect(await spark.catalog.getTable("seen")).toMatchObject({ database: null, isTemporary: true });
   expect(await spark.catalog.listColumns("seen")).toMatchObject([{ name: "id", dataType: "bigint" }]);
   expect([await spark.catalog.dropTempView("seen"), await spark.catalog.dropTempView("seen")]).toEqual([true, false]);
-  expect([await spark.catalog.dropGlobalTempView("shared"), await spark.catalog.tableExists("nowhere.seen")]).toEqual([true, false]);
+  expect([await spark.catalog.dropGlobalTempView("shared"), await spark.catalog.tableExists("nowhere.seen")]).toEqual([
+    true,
+    false,
+  ]);
   expect([await spark.catalog.currentDatabase(), await spark.catalog.databaseExists("default")]).toEqual(["default", true]);
   expect(await spark.catalog.functionExists("upper")).toBe(true);
 });

@@ -29,11 +29,13 @@ test("a wait holds nothing up", async () => {
 test("a foreachBatch function can make calls while stop is pending", async () => {
   const [entered, stopping] = [gate(), gate()];
   let count = 0;
-  const query = await numbers.writeStream.foreachBatch(async () => {
-    entered.open();
-    await stopping.opened;
-    count = await spark.range(5).count();
-  }).start();
+  const query = await numbers.writeStream
+    .foreachBatch(async () => {
+      entered.open();
+      await stopping.opened;
+      count = await spark.range(5).count();
+    })
+    .start();
   await entered.opened;
   const stopped = query.stop();
   stopping.open();

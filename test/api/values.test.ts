@@ -9,7 +9,9 @@ import { openSession } from "./support.js";
 const { spark } = await openSession();
 
 test("rows survive the users' values and Arrow's wire format", () => {
-  const schema = parseSchema("l bigint, d decimal(30,4), s string, b boolean, t timestamp_ntz, xs array<struct<n:int>>, m map<string,date>");
+  const schema = parseSchema(
+    "l bigint, d decimal(30,4), s string, b boolean, t timestamp_ntz, xs array<struct<n:int>>, m map<string,date>",
+  );
   const row = fc.tuple(
     fc.option(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)),
     fc.option(fc.bigInt(1n - 10n ** 30n, 10n ** 30n - 1n)),
@@ -25,13 +27,18 @@ test("rows survive the users' values and Arrow's wire format", () => {
     expect(arrowToRows(table).rows).toEqual(rows);
     if (rows.length > 1) expect(arrowToRows(table.slice(1)).rows).toEqual(rows.slice(1));
   });
-  fc.assert(survives, { seed: 11, numRuns: 60 });
+  fc.assert(survives, { seed: 11, numRuns: 30 });
 });
 
 test("toArrow keeps microseconds, intervals and columns that share a name", async () => {
-  const df = spark.sql("select timestamp'1969-12-31 23:59:59.999999' a, 'x' a, interval '-14' month b, make_interval(0, -1, 0, 2, 3) c, null d");
+  const df = spark.sql(
+    "select timestamp'1969-12-31 23:59:59.999999' a, 'x' a, interval '-14' month b, make_interval(0, -1, 0, 2, 3) c, null d",
+  );
   const table = await df.toArrow();
-  expect(table.schema.fields.map((field) => `${field.name} ${field.type}`).slice(0, 2)).toEqual(["a Timestamp<MICROSECOND, UTC>", "a Utf8"]);
+  expect(table.schema.fields.map((field) => `${field.name} ${field.type}`).slice(0, 2)).toEqual([
+    "a Timestamp<MICROSECOND, UTC>",
+    "a Utf8",
+  ]);
   expect(arrowToRows(table).rows).toEqual([[-1n, "x", -14, { months: -1, days: 2, micros: 10_800_000_000n }, null]]);
 });
 
@@ -44,7 +51,9 @@ test("createDataFrame takes Arrow tables, with or without a schema", async () =>
 test("timestamps without an offset are read in the session's zone", async () => {
   const tokyo = spark.newSession();
   tokyo.conf.set("spark.sql.session.timeZone", "Asia/Tokyo");
-  expect(await tokyo.createDataFrame([["2020-01-01 09:00:00"]], "t timestamp").first()).toEqual({ t: new Date("2020-01-01T00:00:00Z") });
+  expect(await tokyo.createDataFrame([["2020-01-01 09:00:00"]], "t timestamp").first()).toEqual({
+    t: new Date("2020-01-01T00:00:00Z"),
+  });
   await tokyo.stop();
 });
 

@@ -1,5 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
-import { unsupported } from "../../plan/errors.js";
 import type { Expression } from "../../plan/expression.js";
 import type { Grouping, Plan, SetOperation } from "../../plan/plan.js";
 import { callback, entries, flag, integer, keywords, type Many, text, texts } from "../arguments.js";
@@ -210,16 +208,7 @@ export class DataFrame extends DataFrameActions {
   /** Groups by each of these sets of columns in turn. `cols` lists all keys, in the order of the result. */
   groupingSets(sets: readonly (readonly ColumnOrName[])[], ...cols: Many<ColumnOrName>): RelationalGroupedDataset {
     const lists = [sets].flat().map((set) => columnExpressions(set));
-    const keys = columnExpressions(cols);
-    const place = (key: Expression): number => keys.findIndex((other) => isDeepStrictEqual(key, other));
-    const firstSeen = [...new Set(lists.flat().map(place))];
-    if (keys.length > 0 && (firstSeen.length !== keys.length || firstSeen.some((at, i) => at !== i))) {
-      throw unsupported(
-        "groupingSets with keys in another order than the sets name them",
-        "List the set of all keys first, or select afterwards.",
-      );
-    }
-    return this.#group([{ kind: "sets", sets: lists }]);
+    return this.#group([{ kind: "sets", sets: lists, keys: columnExpressions(cols) }]);
   }
 
   /** Aggregates all rows as one group. */

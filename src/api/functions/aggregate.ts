@@ -1,6 +1,9 @@
 /** Aggregates, which skip nulls unless they say otherwise, and window functions. */
-import type { Many } from "../arguments.js";
-import type { Column } from "../column.js";
+
+import type { Call } from "../../plan/expression.js";
+import { flag, keywords, type Many } from "../arguments.js";
+import { Column } from "../column.js";
+import { EXPRESSION } from "../internals.js";
 import { type Any, type Col, define, type Num, type Val } from "./define.js";
 
 /** The number of values that are not null; of `"*"`, the number of rows. */
@@ -107,14 +110,14 @@ export const string_agg_distinct: (col: Col, delimiter?: Val<string> | { delimit
 /** The exact, interpolated percentile at a share from 0 to 1, or at each of several. */
 export const percentile: (col: Col, percentage: Val<number | readonly number[]>, frequency?: Val<number>) => Column = define(
   "percentile",
-  "col 'percentage 'frequency?",
+  "col *percentage 'frequency?",
   { defaults: { frequency: 1 } },
 );
 /** A value near the percentile at a share from 0 to 1, or at each of several. */
 export const percentile_approx: (col: Col, percentage: Val<number | readonly number[]>, accuracy?: Val<number>) => Column =
-  define("percentile_approx", "col 'percentage 'accuracy?", { defaults: { accuracy: 10000 } });
+  define("percentile_approx", "col *percentage 'accuracy?", { defaults: { accuracy: 10000 } });
 /** A value near the percentile at a share from 0 to 1, or at each of several. */
-export const approx_percentile: typeof percentile_approx = define("approx_percentile", "col 'percentage 'accuracy?", {
+export const approx_percentile: typeof percentile_approx = define("approx_percentile", "col *percentage 'accuracy?", {
   defaults: { accuracy: 10000 },
 });
 /** An approximate histogram, as an array of centres and heights. */
@@ -203,6 +206,13 @@ export const lag: (col: Col, offset?: Val<number> | { offset?: Val<number>; defa
 /** The value `offset` rows after this one, or the default where there is no such row. */
 export const lead: (col: Col, offset?: Val<number> | { offset?: Val<number>; default?: Any }, defaultValue?: Any) => Column =
   define("lead", "col 'offset? 'default?", { defaults: { offset: 1 } });
-/** The value of the frame's `offset`th row, counted from 1. */
-export const nth_value: (col: Col, offset: Val<number>, ignoreNulls?: Val<boolean> | { ignoreNulls?: Val<boolean> }) => Column =
-  define("nth_value", "col 'offset 'ignoreNulls?", { defaults: { ignoreNulls: false } });
+
+const nthValue = define("nth_value", "col 'offset");
+/** The value of the frame's `offset`th row, counted from 1. With `ignoreNulls`, only rows that have a value count. */
+export function nth_value(col: Col, offset: number, ignoreNulls?: boolean | { ignoreNulls?: boolean }): Column {
+  const given = keywords<{ ignoreNulls?: boolean }>("nth_value", ["ignoreNulls"], [ignoreNulls]);
+  const call = nthValue(col, offset);
+  return flag(given.ignoreNulls ?? false, "ignoreNulls")
+    ? new Column({ ...(call[EXPRESSION] as Call), ignoreNulls: true })
+    : call;
+}

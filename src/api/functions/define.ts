@@ -1,6 +1,7 @@
 /** Makes the functions of `F` from one-line signatures. */
 import { SparkError } from "../../plan/errors.js";
-import { attributeOf, type Expression } from "../../plan/expression.js";
+import { attributeOf, callOf, type Expression, literalOf } from "../../plan/expression.js";
+import { DOUBLE } from "../../plan/types.js";
 import { callback, isKeywords, keywords } from "../arguments.js";
 import { Column } from "../column.js";
 import { type ColumnOrLiteral, columnExpression, isColumn, optionsExpression, valueExpression } from "../expressions.js";
@@ -28,12 +29,19 @@ function lambdaExpression(value: unknown, what: string, leastParameters: number)
   return { kind: "lambda", parameters, body: valueExpression(body, `${what} returns a value that`) };
 }
 
+/** A share such as 1 is a double, though JavaScript writes it as a whole number. */
+function sharesExpression(value: unknown, what: string): Expression {
+  if (Array.isArray(value)) return callOf("array", ...value.map((share) => sharesExpression(share, what)));
+  return typeof value === "number" ? literalOf(value, DOUBLE) : valueExpression(value, what);
+}
+
 /** How an argument is read, by the mark before its parameter's name. */
 const READERS: Readonly<Record<string, Reader>> = {
   "": (value, what) =>
     typeof value === "string" || value === undefined ? columnExpression(value, what) : valueExpression(value, what),
   "'": valueExpression,
   "%": optionsExpression,
+  "*": sharesExpression,
   "@": (value, what) =>
     valueExpression(
       typeof value === "string" || isColumn(value) ? value : JSON.stringify(jsonValue(planType(value as DataTypeLike))),
@@ -98,8 +106,8 @@ function argumentsOf(
 
 /**
  * A call of Spark's function `name`. `signature` lists the parameters: a bare one takes a string as a column's name, and
- * `'` as a constant; `%` takes options, `@` a type, and `>` a lambda with at least as many parameters as there are marks.
- * `?` after a name makes it optional and `...` repeats it.
+ * `'` as a constant; `%` takes options, `*` shares, `@` a type, and `>` a lambda with at least as many parameters as there
+ * are marks. `?` after a name makes it optional and `...` repeats it.
  */
 export function define(name: string, signature = "", details: Details = {}): (...args: unknown[]) => Column {
   let parameters: Parameter[] | undefined;

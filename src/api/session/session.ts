@@ -162,10 +162,10 @@ export class SparkSession {
     const plan: SqlText = { kind: "sql", text: text(sqlText, "The SQL text"), ...(values && { args: values }) };
     if (isCommand(sqlText)) {
       const outcome = core.enqueue(async (engine) => {
-// Only the arguments are prepared, through a copy: the plan itself waits for this very call.
-await engine.prepare({ ...plan });
-await engine.backend.execute({ kind: "sql", plan }, engine.options);
-});
+        // Only the arguments are prepared, through a copy: the plan itself waits for this very call.
+        await engine.prepare({ ...plan });
+        await engine.backend.execute({ kind: "sql", plan }, engine.options);
+      });
       awaitCommand(plan, outcome, currentCaller().track(outcome.then(ignore)));
     }
     return core.frame(plan);
