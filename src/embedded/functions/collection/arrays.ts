@@ -31,8 +31,8 @@ import { distinct, hasNestedElements, isPresent, sorted } from "./ordering.js";
 
 export const INDEX_OF_ZERO = raise("INVALID_INDEX_OF_ZERO", "The index 0 is invalid. The first element has the index 1.");
 
-export function outOfBounds(index: Typed, length: Fragment | number): Fragment {
-  return raise("INVALID_ARRAY_INDEX", "The index ", index, " is out of bounds. The array has ", length, " elements.");
+export function outOfBounds(errorClass: string, index: Typed, length: Fragment | number): Fragment {
+  return raise(errorClass, "The index ", index, " is out of bounds. The array has ", length, " elements.");
 }
 
 function hasNull(array: Typed): Fragment {
@@ -62,7 +62,7 @@ function elementOf(call: FunctionCall, failOutside: boolean): Typed {
   return once(collection, (array) => {
     const element = elementAt(array, index);
     const length = fragment`len(${array})`;
-    const outside = fragment`WHEN abs(CAST(${index} AS BIGINT)) > ${length} THEN ${outOfBounds(index, length)}`;
+    const outside = fragment`WHEN abs(CAST(${index} AS BIGINT)) > ${length} THEN ${outOfBounds("INVALID_ARRAY_INDEX_IN_ELEMENT_AT", index, length)}`;
     return sql(element.type)`CASE WHEN ${index} = 0 AND ${array} IS NOT NULL THEN ${INDEX_OF_ZERO}
       ${failOutside ? outside : fragment``} ELSE ${element} END`;
   });

@@ -5,17 +5,17 @@ import type { Typed } from "../../ir/typed.js";
 import { byDefault, withDefaults } from "../collection/forms.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 
-/** Spark masks UTF-16 units, so a character beyond them counts twice, as something other. */
+
 const MASKED_KINDS = /(\p{Uppercase})|(\p{Lowercase})|(\p{Nd})|./gsu;
 
 function mask(call: FunctionCall): Typed {
   const [upper, lower, digit, other] = [1, 2, 3, 4].map((index) => {
     const replacement = constantArgument<string>(call, index);
-    if (replacement === null || replacement.length === 1) return replacement;
+    if (replacement === null || [...replacement].length === 1) return replacement;
     throw typeMismatch(call, "INPUT_SIZE_NOT_ONE", `argument ${index + 1} must be one character.`);
   });
   const replace = (character: string, isUpper?: string, isLower?: string, isDigit?: string): string =>
-    (character.length > 1 ? other?.repeat(2) : isUpper ? upper : isLower ? lower : isDigit ? digit : other) ?? character;
+    ( isUpper ? upper : isLower ? lower : isDigit ? digit : other) ?? character;
   return script(STRING, [call.args[0]], (text: string) => text.replace(MASKED_KINDS, replace), { nullable: true });
 }
 

@@ -36,7 +36,7 @@ function elt(call: FunctionCall): Typed {
   const [index] = call.args;
   const choices = alike(call, [...call.args.keys()].slice(1));
   const cases = choices.map((choice, i) => fragment`WHEN ${i + 1} THEN ${choice}`);
-  const otherwise = call.settings.ansi ? outOfBounds(index, choices.length) : fragment`NULL`;
+  const otherwise = call.settings.ansi ? outOfBounds("INVALID_ARRAY_INDEX", index, choices.length) : fragment`NULL`;
   return unlessNull(choices[0].type, [index], fragment`CASE ${index} ${list(cases, " ")} ELSE ${otherwise} END`, true);
 }
 

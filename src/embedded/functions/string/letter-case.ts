@@ -14,7 +14,11 @@ function titleCase(letter: string): string {
   const [base, ...marks] = letter.normalize("NFD");
   if (marks.includes(IOTA_SUBSCRIPT)) return [base.toUpperCase(), ...marks].join("").normalize("NFC");
   const [first, ...rest] = letter.toUpperCase();
-  return DIGRAPH_TITLES[letter] ?? first + rest.join("").toLowerCase();
+  return DIGRAPH_TITLES[letter.toLowerCase()] ?? first + rest.join("").toLowerCase();
+}
+
+function capitalise(word: string, initial: string): string {
+  return titleCase(initial) + word.toLowerCase().slice(initial.toLowerCase().length);
 }
 
 export function lowerCase(text: Typed): Typed {
@@ -41,6 +45,6 @@ export const letterCase: FunctionDefinition[] = [
   {
     name: "initcap",
     params: [STRING],
-    resolve: ({ args }) => script(STRING, args, (text: string) => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase)),
+    resolve: ({ args }) => script(STRING, args, (text: string) => text.replace(/([^ ])[^ ]*/gu, capitalise)),
   },
 ];

@@ -53,16 +53,18 @@ function ilike(call: FunctionCall): Typed {
 }
 
 function quantified(name: string): FunctionDefinition {
-  return {
-    name,
-    params: [STRING, STRING],
-    rest: STRING,
-    display: ([text]) => `${name}(${text})`,
+  const [negated, operator] = [name.startsWith("not"), name.endsWith("any") ? " OR " : " AND "];
+  return { name, params: [STRING, STRING], rest: STRING, fold: "all",
+  display([text, ...patterns], { args }) {
+    if (args.slice(1).every((pattern) => known(pattern) !== undefined)) return `${name}(${text})`;
+    const terms = patterns.map((pattern) => (negated ? `(NOT ${text} LIKE ${pattern})` : `${text} LIKE ${pattern}`));
+    return terms.reduce((left, right) => `(${left}${operator}${right})`);
+  },
     resolve: ({ args: [value, ...patterns] }) =>
       once(value, (text) => {
         const tests = patterns.map((pattern) => like(text, pattern));
-        const terms = name.startsWith("not") ? tests.map((test) => fragment`NOT ${test}`) : tests;
-        return sql(BOOLEAN)`${list(terms, name.endsWith("any") ? " OR " : " AND ")}`;
+        const terms = negated ? tests.map((test) => fragment`NOT ${test}`) : tests;
+        return sql(BOOLEAN)`${list(terms, operator)}`;
       }),
   };
 }

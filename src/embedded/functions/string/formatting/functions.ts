@@ -1,7 +1,7 @@
 /** Functions that lay values out as text by a format, and read them back. */
 import type { Datum } from "../../../../plan/datum.js";
 import { SparkError } from "../../../../plan/errors.js";
-import { type DecimalType, decimalOf, INT, isFloating, STRING } from "../../../../plan/types.js";
+import { type DecimalType, decimalOf, INT, isFloating, isNumeric, STRING } from "../../../../plan/types.js";
 import { constant, script } from "../../../ir/build.js";
 import type { Typed } from "../../../ir/typed.js";
 import { isDatetime } from "../../../types/cast-rules.js";
@@ -23,8 +23,10 @@ function formatString({ name, args }: FunctionCall): Typed {
   return script(STRING, args, format, { takesNulls: true, nullable: args[0].nullable });
 }
 
-function formatNumber({ args }: FunctionCall): Typed {
+function formatNumber(call: FunctionCall): Typed {
+  const { args } = call;
   const { type } = args[0];
+  if (!isNumeric(type)) throw wrongInput(call, 0, "a number");
   const scale = type.kind === "decimal" ? type.scale : 0;
   let last: { readonly layout: number | string; readonly format: NumberFormat } | undefined;
   const format = (value: number | bigint, layout: number | string): string | null => {
@@ -86,7 +88,7 @@ function toNumber(call: FunctionCall): Typed {
 
 export const formatting: FunctionDefinition[] = [
   { name: "format_string", aliases: ["printf"], params: [STRING], rest: "any", resolve: formatString },
-  { name: "format_number", params: ["numeric", [INT, STRING]], resolve: formatNumber },
+  { name: "format_number", params: ["any", [INT, STRING]], resolve: formatNumber },
   { name: "to_char", aliases: ["to_varchar"], params: ["any", STRING], fold: [1], display: toCharName, resolve: toChar },
   { name: "to_number", aliases: ["try_to_number"], params: [STRING, STRING], fold: [1], resolve: toNumber },
 ];

@@ -8,7 +8,7 @@ import { buildMap } from "../../collection/maps.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../../definition.js";
 import { isAscii } from "../forms.js";
 import { LINE_ENDS } from "./classes.js";
-import { extractAll, matcherFor, parseReplacement, replaceAll, split } from "./operations.js";
+import { extractAll, firstPosition, matcherFor, parseReplacement, replaceAll, split } from "./operations.js";
 import { hasAnchor, literalText, re2Source, separatorsBesideSpace, setSource } from "./re2.js";
 import { canBeEmpty, type Regex } from "./syntax.js";
 
@@ -168,7 +168,7 @@ export const regexFunctions: FunctionDefinition[] = [
     name: "regexp_instr",
     params: [STRING, STRING, INT],
     resolve: ({ args }) =>
-      script(INT, args, (text: string, pattern: string) => (matcherFor(pattern).matches(text, 1)[0]?.start ?? -1) + 1),
+      script(INT, args, firstPosition),
   }),
   withDefaults([byDefault(1, INT)], {
     name: "regexp_replace",

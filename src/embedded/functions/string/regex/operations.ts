@@ -31,6 +31,12 @@ export function extractAll(text: string, pattern: string, index: number, limit?:
     .map((match) => encodable(groupOf(match, index)));
 }
 
+/** Where the first match begins, in code points from 1; 0 if there is none. */
+export function firstPosition(text: string, pattern: string): number {
+  const [match] = matcherFor(pattern).matches(text, 1);
+  return match ? [...text.slice(0, match.start)].length + 1 : 0;
+}
+
 /** A replacement as texts and group numbers, or undefined if Java would refuse it. */
 export function parseReplacement(replacement: string, { groupCount, groupNames }: Regex): (string | number)[] | undefined {
   const pieces: (string | number)[] = [];
@@ -48,16 +54,17 @@ export function parseReplacement(replacement: string, { groupCount, groupNames }
 }
 
 export function replaceAll(whole: string, pattern: string, replacement: string, position: number): string {
-  if (position > Math.max(whole.length, 1)) return whole;
+  const skipped = position > 1 ? [...whole].slice(0, position - 1).join("") : "";
+  if (position > 1 && skipped === whole) return whole;
   const matcher = matcherFor(pattern);
-  const text = whole.slice(position - 1);
+  const text = whole.slice(skipped.length);
   const matches = matcher.matches(text);
   const pieces = matches.length ? parseReplacement(replacement, matcher.regex) : [];
   if (!pieces) {
     const message = `The replacement '${replacement}' does not suit the pattern '${pattern}'. Escape a literal $ or \\ with \\.`;
     throw new SparkError("INVALID_REGEXP_REPLACE", message);
   }
-  let result = whole.slice(0, position - 1);
+  let result = skipped;
   let copied = 0;
   for (const { start, end, groups } of matches) {
     result += text.slice(copied, start) + pieces.map((piece) => (typeof piece === "number" ? groups[piece] : piece)).join("");
