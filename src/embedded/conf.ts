@@ -13,6 +13,7 @@ const DEFAULTS: Readonly<Record<string, string>> = {
   [CASE_SENSITIVE]: "false",
   [MAX_RESULT_ROWS]: "2000000",
   "spark.master": "local[*]",
+  "spark.sql.mapKeyDedupPolicy": "EXCEPTION",
   "spark.sql.shuffle.partitions": "200",
   "spark.sql.sources.default": "parquet",
   "spark.sql.warehouse.dir": "spark-warehouse",
@@ -21,7 +22,6 @@ const DEFAULTS: Readonly<Record<string, string>> = {
 /** Settings that would change answers and that the engine follows only at Spark's default. */
 const FIXED: Readonly<Record<string, string>> = {
   "spark.sql.timestampType": "TIMESTAMP_LTZ",
-  "spark.sql.mapKeyDedupPolicy": "EXCEPTION",
   "spark.sql.storeAssignmentPolicy": "ANSI",
   "spark.sql.decimalOperations.allowPrecisionLoss": "true",
   "spark.sql.groupByOrdinal": "true",
