@@ -1,8 +1,8 @@
-import { columnName } from "../engine/physical.js";
-import { nextId } from "../ir/build.js";
+import { columnName, physicalType } from "../engine/physical.js";
+import { makeStruct, nextId, sql, structField, variable } from "../ir/build.js";
 import type { Relation, ScanRelation } from "../ir/relation.js";
 import type { AggregateState, CallWriter, Order, Script, SubqueryValue, Template, Typed } from "../ir/typed.js";
-import { contains, isVolatile } from "../ir/walk.js";
+import { contains, isVolatile, nodesOf, rewrite } from "../ir/walk.js";
 import { literalSql } from "./literal.js";
 
 export interface CompileContext {
@@ -18,6 +18,19 @@ export interface CompileContext {
  */
 const REPEAT_BUDGET = 6000;
 
+const foldsToNull = new WeakMap<Typed, boolean>();
+
+/** DuckDB replaces a generic function of such an operand, like `||` or `list_sort`, with a NULL that has no type. */
+function mayFoldToNull(value: Typed): boolean {
+  if (value.kind === "constant") return value.value === null;
+  if (value.kind !== "template" && value.kind !== "script") return false;
+  if (!foldsToNull.has(value)) {
+    const readsRow = (): boolean => contains(value, ({ kind }) => kind === "column" || kind === "variable");
+    foldsToNull.set(value, value.nullable && (value.args.some(mayFoldToNull) || !readsRow()));
+  }
+  return foldsToNull.get(value) === true;
+}
+
 export function compileExpression(value: Typed, context: CompileContext): string {
   switch (value.kind) {
     case "column":
@@ -28,8 +41,10 @@ export function compileExpression(value: Typed, context: CompileContext): string
       return literalSql(value.value, value.type);
     case "currentTime":
       return context.currentTime;
-    case "template":
-      return compileTemplate(value, context);
+    case "template": {
+      const text = compileTemplate(value, context);
+      return value.args.some(mayFoldToNull) ? `CAST(${text} AS ${physicalType(value.type)})` : text;
+    }
     case "script": {
       const { functionName, id } = context.script(value);
       return `${functionName}(${[id, ...value.args.map((arg) => compileExpression(arg, context))].join(", ")})`;
@@ -53,15 +68,29 @@ function declaredVariables({ parts, slots, args }: Template): Set<number> {
   return declared;
 }
 
+/** DuckDB allows no subquery inside a lambda, so those in a template that has one are computed first. */
+function withSubqueriesFirst(template: Template): Typed | undefined {
+  const isFree = (node: Typed): boolean => node.kind === "subquery" && !contains(node, ({ kind }) => kind === "variable");
+  const subqueries = [...nodesOf(template)].filter(isFree);
+  if (subqueries.length === 0) return undefined;
+  const values = makeStruct(subqueries.map((value) => ({ name: "", value })));
+  const holder = variable(values.type, false);
+  const body = rewrite(template, (node) => (subqueries.includes(node) ? structField(holder, subqueries.indexOf(node)) : undefined));
+  return sql(template.type)`list_transform([${values}], lambda ${holder}: ${body})[1]`;
+}
+
 function compileTemplate(template: Template, context: CompileContext): string {
   const { parts, slots, args } = template;
-  const texts = args.map((arg) => compileExpression(arg, context));
   const uses = args.map(() => 0);
   for (const slot of slots) uses[slot]++;
   const hasLambda = parts.some((part) => part.includes("lambda "));
   const declared = hasLambda ? declaredVariables(template) : undefined;
   const canBind = (arg: Typed): boolean =>
     "args" in arg && !(declared?.size && contains(arg, (node) => node.kind === "variable" && declared.has(node.id)));
+  const needsBinding = (arg: Typed): boolean => !canBind(arg) && contains(arg, (node) => node.kind === "subquery");
+  const hoisted = hasLambda && args.some(needsBinding) && withSubqueriesFirst(template);
+  if (hoisted) return compileExpression(hoisted, context);
+  const texts = args.map((arg) => compileExpression(arg, context));
   const bound = args.map(
     (arg, i) => uses[i] > 1 && canBind(arg) && ((uses[i] - 1) * texts[i].length > REPEAT_BUDGET || isVolatile(arg)),
   );

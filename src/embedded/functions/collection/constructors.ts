@@ -6,6 +6,9 @@ import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../def
 import { unify } from "./checks.js";
 import { makeArray } from "./forms.js";
 
+/** Where the field names of `named_struct` stand, as far as they may be computed. */
+const NAME_POSITIONS = Array.from({ length: 1000 }, (_, i) => 2 * i);
+
 /** Splits arguments that alternate between a name or key and its value. */
 export function alternating(call: FunctionCall): [keys: Typed[], values: Typed[]] {
   if (call.args.length % 2) {
@@ -48,9 +51,7 @@ export const constructors: FunctionDefinition[] = [
     resolve: (call) => makeStruct(call.args.map((value, i) => ({ name: call.label(i) ?? `col${i + 1}`, value }))),
   },
   {
-    name: "named_struct",
-    params: [],
-    rest: "any",
+    name: "named_struct", params: [], rest: "any", fold: NAME_POSITIONS,
     resolve(call) {
       const [names, values] = alternating(call);
       return makeStruct(names.map((name, i) => ({ name: fieldName(call, name), value: values[i] })));

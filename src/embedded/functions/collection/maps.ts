@@ -1,5 +1,5 @@
-import { arrayOf, BOOLEAN, containsType, type MapType, mapOf, STRING, sqlString } from "../../../plan/types.js";
-import { constant, fragment, list, makeStruct, raise, sql, structField } from "../../ir/build.js";
+import { arrayOf, BOOLEAN, containsType, fieldOf, structOf, type MapType, mapOf, STRING, sqlString } from "../../../plan/types.js";
+import { constant, fragment, list, raise, sql, structField } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
@@ -20,12 +20,8 @@ export function valuesOf(map: Typed): Typed {
 
 export function entriesOf(map: Typed): Typed {
   const { key, value, valueContainsNull } = map.type as MapType;
-  const member = (name: string, type: Typed["type"], nullable: boolean): { name: string; value: Typed } => ({
-    name,
-    value: sql(type, { nullable })`struct_extract(entry, ${name})`,
-  });
-  const entry = makeStruct([member("key", key, false), member("value", value, valueContainsNull)]);
-  return sql(arrayOf(entry.type, false), { nullable: map.nullable })`list_transform(map_entries(${map}), lambda entry: ${entry})`;
+  const type = arrayOf(structOf([fieldOf("key", key, false), fieldOf("value", value, valueContainsNull)]), false);
+  return sql(type)`list_transform(map_entries(${map}), lambda entry: struct_pack(f0 := entry.key, f1 := entry.value))`;
 }
 
 export function valueAt(map: Typed, key: Typed): Typed {

@@ -1,5 +1,5 @@
 /** The paths of `get_json_object`, with Hive's rules for when wildcards wrap their matches in an array. */
-import { compactJson } from "../../formats/json/rewrite.js";
+import { writeDocument } from "./json-text.js";
 import type { JsonNode } from "../../formats/json/syntax.js";
 
 export const EVERY = Symbol("[*]");
@@ -49,7 +49,7 @@ function everyElement({ items }: JsonNode, rest: readonly PathStep[], style: Sty
 function walk(node: JsonNode, path: readonly PathStep[], style: Style): Output {
   if (path.length === 0) {
     if (node.kind === "array" && style === "flatten") return joined(node.items.map((item) => walk(item, path, style)));
-    return { values: [node.kind === "string" && style === "raw" ? node.text : compactJson(node)], found: true };
+    return { values: [node.kind === "string" && style === "raw" ? node.text : writeDocument(node)], found: true };
   }
   const [step, ...rest] = path;
   if (typeof step === "string") {

@@ -1,16 +1,17 @@
 /** Functions that pick parts out of JSON text without a schema. */
 import { arrayOf, INT, STRING } from "../../../plan/types.js";
-import { compactJson } from "../../formats/json/rewrite.js";
+
 import { constant, fragment, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { onlyStrings } from "../collection/checks.js";
 import { elementAt, known, makeArray, once } from "../collection/forms.js";
 import { type FunctionCall, type FunctionDefinition, type Generator, typeMismatch } from "../definition.js";
 import { EVERY, type PathStep, parsePath, textAt } from "./json-path.js";
-import { readDocument } from "./json-text.js";
+import { readDocument, writeDocument } from "./json-text.js";
 
 /** What DuckDB's parser may take and Spark's does not: a trailing comma, NaN and infinity. A false alarm only costs time. */
 const LENIENT = String.raw`,\s*[\]}]|(?:^|[:,\[])\s*-?(?i:nan|inf)`;
+const SPELLED_OTHERWISE = String.raw`\d[.eE]|[\x{10000}-\x{10ffff}]`;
 /** Fractions that Java and DuckDB write alike. */
 const PLAIN_FRACTION = String.raw`-?(?:[1-9]\d{0,6}\.\d+|0\.0{0,2}[1-9]\d*|0\.0)`;
 const PLAIN_KEY = /^[\p{L}\p{N}_ @:-]+$/u;
@@ -38,7 +39,7 @@ function nativeExtract(text: Typed, path: readonly (string | number)[], general:
     (found) => sql(STRING)`CASE
       WHEN starts_with(${found}, '"') THEN json_extract_string(${found}, '$')
       WHEN ${found} IS NULL OR ${found} = 'null' THEN CASE WHEN ${repeatsKey} THEN ${general} WHEN ${found} = 'null' THEN ${nullText} END
-      WHEN NOT regexp_matches(${found}, ${"\\d[.eE]"}) OR regexp_full_match(${found}, ${PLAIN_FRACTION}) THEN ${found}
+      WHEN NOT regexp_matches(${found}, ${SPELLED_OTHERWISE}) OR regexp_full_match(${found}, ${PLAIN_FRACTION}) THEN ${found}
       ELSE ${general} END`,
   );
   return sql(STRING, { nullable: true })`CASE WHEN json_valid(${text}) AND NOT regexp_matches(${text}, ${LENIENT}) THEN ${value}
@@ -61,7 +62,7 @@ function members(text: string | null, ...keys: (string | null)[]): (string | nul
   const root = text === null ? undefined : readDocument(text);
   return keys.map((key) => {
     const member = root?.items.findLast((item, i) => root.keys[i] === key && item.kind !== "null");
-    return member ? (member.kind === "string" ? member.text : compactJson(member)) : null;
+    return member ? (member.kind === "string" ? member.text : writeDocument(member)) : null;
   });
 }
 

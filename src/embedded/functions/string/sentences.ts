@@ -8,7 +8,7 @@ const SPACE = String.raw`\t\r\f\n\u2028\p{Zs}`;
 const CLOSING = String.raw`\p{Pe}\p{Pf}"'`;
 const TERMINAL = "!?。！？";
 const OPENING = String.raw`(?:["']|[^\p{L}\p{N}${SPACE}${CLOSING}${TERMINAL}.．,\u2029])`;
-const AFTER_PERIOD = String.raw`[${SPACE}]+(?=(?!\p{Ll})\p{L})|[${SPACE}]*(?=${OPENING}+\p{L})`;
+const AFTER_PERIOD = String.raw`[${SPACE}]{2,}|[${SPACE}](?=(?!\p{Ll})\p{L})|[${SPACE}]?(?=${OPENING}+(?:\p{L}|$))`;
 const SENTENCE = new RegExp(
   String.raw`(?=.).*?(?:[.．][.．${CLOSING}]*(?:${AFTER_PERIOD})|[${TERMINAL}][${TERMINAL}.．${CLOSING}]*[${SPACE}]*\u2029?|[।॥][${SPACE}]*|\u2029|$)`,
   "gsu",
