@@ -46,6 +46,9 @@ function decoderOf(type: DataType): Decoder | undefined {
     case "dayTimeInterval":
     case "calendarInterval":
       return (datum) => datumText(datum, type, "UTC");
+    case "variant":
+      // As in a cast, a JSON string loses its quotes and a JSON null is null.
+      return (datum) => (datum === "null" || (datum as string).startsWith('"') ? JSON.parse(datum as string) : datum);
     case "array": {
       const element = toUserValue(type.element);
       return (datum) => (datum as Datum[]).map((item) => element(item));

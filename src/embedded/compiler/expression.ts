@@ -75,7 +75,9 @@ function withSubqueriesFirst(template: Template): Typed | undefined {
   if (subqueries.length === 0) return undefined;
   const values = makeStruct(subqueries.map((value) => ({ name: "", value })));
   const holder = variable(values.type, false);
-  const body = rewrite(template, (node) => (subqueries.includes(node) ? structField(holder, subqueries.indexOf(node)) : undefined));
+  const body = rewrite(template, (node) =>
+    subqueries.includes(node) ? structField(holder, subqueries.indexOf(node)) : undefined,
+  );
   return sql(template.type)`list_transform([${values}], lambda ${holder}: ${body})[1]`;
 }
 

@@ -51,7 +51,10 @@ export const constructors: FunctionDefinition[] = [
     resolve: (call) => makeStruct(call.args.map((value, i) => ({ name: call.label(i) ?? `col${i + 1}`, value }))),
   },
   {
-    name: "named_struct", params: [], rest: "any", fold: NAME_POSITIONS,
+    name: "named_struct",
+    params: [],
+    rest: "any",
+    fold: NAME_POSITIONS,
     resolve(call) {
       const [names, values] = alternating(call);
       return makeStruct(names.map((name, i) => ({ name: fieldName(call, name), value: values[i] })));

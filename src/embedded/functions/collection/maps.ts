@@ -1,4 +1,14 @@
-import { arrayOf, BOOLEAN, containsType, fieldOf, structOf, type MapType, mapOf, STRING, sqlString } from "../../../plan/types.js";
+import {
+  arrayOf,
+  BOOLEAN,
+  containsType,
+  fieldOf,
+  type MapType,
+  mapOf,
+  STRING,
+  sqlString,
+  structOf,
+} from "../../../plan/types.js";
 import { constant, fragment, list, raise, sql, structField } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";

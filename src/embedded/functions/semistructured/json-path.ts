@@ -1,6 +1,7 @@
 /** The paths of `get_json_object`, with Hive's rules for when wildcards wrap their matches in an array. */
-import { writeDocument } from "./json-text.js";
+
 import type { JsonNode } from "../../formats/json/syntax.js";
+import { writeDocument } from "./json-text.js";
 
 export const EVERY = Symbol("[*]");
 

@@ -5,7 +5,6 @@ import type { Typed } from "../../ir/typed.js";
 import { byDefault, withDefaults } from "../collection/forms.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 
-
 const MASKED_KINDS = /(\p{Uppercase})|(\p{Lowercase})|(\p{Nd})|./gsu;
 
 function mask(call: FunctionCall): Typed {
@@ -15,7 +14,7 @@ function mask(call: FunctionCall): Typed {
     throw typeMismatch(call, "INPUT_SIZE_NOT_ONE", `argument ${index + 1} must be one character.`);
   });
   const replace = (character: string, isUpper?: string, isLower?: string, isDigit?: string): string =>
-    ( isUpper ? upper : isLower ? lower : isDigit ? digit : other) ?? character;
+    (isUpper ? upper : isLower ? lower : isDigit ? digit : other) ?? character;
   return script(STRING, [call.args[0]], (text: string) => text.replace(MASKED_KINDS, replace), { nullable: true });
 }
 

@@ -54,12 +54,16 @@ function ilike(call: FunctionCall): Typed {
 
 function quantified(name: string): FunctionDefinition {
   const [negated, operator] = [name.startsWith("not"), name.endsWith("any") ? " OR " : " AND "];
-  return { name, params: [STRING, STRING], rest: STRING, fold: "all",
-  display([text, ...patterns], { args }) {
-    if (args.slice(1).every((pattern) => known(pattern) !== undefined)) return `${name}(${text})`;
-    const terms = patterns.map((pattern) => (negated ? `(NOT ${text} LIKE ${pattern})` : `${text} LIKE ${pattern}`));
-    return terms.reduce((left, right) => `(${left}${operator}${right})`);
-  },
+  return {
+    name,
+    params: [STRING, STRING],
+    rest: STRING,
+    fold: "all",
+    display([text, ...patterns], { args }) {
+      if (args.slice(1).every((pattern) => known(pattern) !== undefined)) return `${name}(${text})`;
+      const terms = patterns.map((pattern) => (negated ? `(NOT ${text} LIKE ${pattern})` : `${text} LIKE ${pattern}`));
+      return terms.reduce((left, right) => `(${left}${operator}${right})`);
+    },
     resolve: ({ args: [value, ...patterns] }) =>
       once(value, (text) => {
         const tests = patterns.map((pattern) => like(text, pattern));

@@ -167,8 +167,7 @@ export const regexFunctions: FunctionDefinition[] = [
   withDefaults([byDefault(0, INT)], {
     name: "regexp_instr",
     params: [STRING, STRING, INT],
-    resolve: ({ args }) =>
-      script(INT, args, firstPosition),
+    resolve: ({ args }) => script(INT, args, firstPosition),
   }),
   withDefaults([byDefault(1, INT)], {
     name: "regexp_replace",
