@@ -52,7 +52,8 @@ function joined(text: Typed, delimiter: string, orders: readonly Order[]): Typed
     );
   }
   const keys = list(orders.map((order) => fragment`${orderKey(order.value)}, ${direction(order)}`));
-  const entry = sql(tupleOf(BINARY, STRING))`struct_pack(f0 := create_sort_key(${keys}), f1 := ${text})`;
+  // The empty text keeps the key a BLOB: DuckDB makes a short, fixed-width one a BIGINT.
+  const entry = sql(tupleOf(BINARY, STRING))`struct_pack(f0 := create_sort_key(${keys}, '', 'ASC NULLS FIRST'), f1 := ${text})`;
   const sorted = listOf(entry, { tidy: (all) => `list_select(${all}, list_grade_up(list_transform(${all}, lambda e: e.f0)))` });
   return sql(STRING)`list_aggregate(list_transform(${sorted}, lambda entry: entry.f1), 'string_agg', ${delimiter})`;
 }
