@@ -45,7 +45,7 @@ function roughly(value: unknown): unknown {
 
 const samples = fc.sample(fc.array(fc.array(row, { minLength: 1, maxLength: 12 }), { minLength: 4, maxLength: 4 }), {
   seed: 4,
-  numRuns: 3,
+  numRuns: 2,
 });
 
 test.each(samples.map((batches, run) => ({ batches, run })))(

@@ -8,7 +8,7 @@ import type { Order, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
 import { callText } from "./clauses.js";
 import { orderKey } from "./order-key.js";
-import { listOf, orEmpty, setOf, sortedSet, tupleOf } from "./states.js";
+import { inRowOrder, listOf, orEmpty, setOf, sortedSet, tupleOf } from "./states.js";
 
 function collector(name: string, gather: (call: FunctionCall, keepNulls: boolean) => Typed): AggregateDefinition {
   return {
@@ -69,12 +69,16 @@ function listagg(call: FunctionCall): Typed {
   const delimiter = (args.length > 1 ? constantArgument<string | Uint8Array>(call, 1) : null) ?? "";
   if (delimiter.length && args[0].type.kind !== args[1].type.kind)
     throw typeMismatch(call, "DATA_DIFF_TYPES", "the values and the delimiter must both be strings or both be binary.");
-  if (args[0].type.kind === "string") return joined(args[0], delimiter as string, withinGroup);
-  return sql(BINARY)`unhex(${joined(sql(STRING)`hex(${args[0]})`, Buffer.from(delimiter).toString("hex"), withinGroup)})`;
+  const value = inRowOrder(args[0], call);
+  if (value.type.kind === "string") return joined(value, delimiter as string, withinGroup);
+  return sql(BINARY)`unhex(${joined(sql(STRING)`hex(${value})`, Buffer.from(delimiter).toString("hex"), withinGroup)})`;
 }
 
 export const COLLECTIONS: AggregateDefinition[] = [
-  { ...collector("collect_list", ({ args }, keepNulls) => listOf(args[0], { keepNulls })), aliases: ["array_agg"] },
+  {
+    ...collector("collect_list", (call, keepNulls) => listOf(inRowOrder(call.args[0], call), { keepNulls })),
+    aliases: ["array_agg"],
+  },
   collector("collect_set", (call, keepNulls) => setOf(withoutMaps(call), call, { keepNulls })),
   { ...collector("collect_union", union), params: ["array"] },
   {

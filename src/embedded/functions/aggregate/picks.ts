@@ -5,7 +5,7 @@ import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
 import { callText } from "./clauses.js";
 import { orderKey } from "./order-key.js";
-import { listOf, packed, selfMerging, tupleOf } from "./states.js";
+import { inRowOrder, listOf, packed, selfMerging, tupleOf } from "./states.js";
 
 type Extreme = "min" | "max";
 
@@ -64,7 +64,7 @@ function positional(end: "first" | "last", skipNulls: boolean, call: FunctionCal
 }
 
 function pick(end: "first" | "last", call: FunctionCall): Typed {
-  const [value] = call.args;
+  const value = call.name === "any_value" ? call.args[0] : inRowOrder(call.args[0], call);
   const skipNulls = call.ignoreNulls === true || (call.args.length > 1 && constantArgument<boolean>(call, 1) === true);
   const partial: AggregateState["partial"] = ([arg], write) => positional(end, skipNulls, call, arg, write);
   const merge = (state: string, order: string): string =>

@@ -51,6 +51,14 @@ export function pairwise(combine: string): NonNullable<AggregateState["merge"]> 
   return (state) => `list_reduce(list(${state}) FILTER (WHERE ${state} IS NOT NULL), lambda a, b: ${combine})`;
 }
 
+/**
+ * An argument for an aggregate that depends on the order of its rows. DuckDB's threads would each take some rows, even of one
+ * small file, and finish in any order; numbering the rows makes it read them on one thread.
+ */
+export function inRowOrder(value: Typed, call: FunctionCall): Typed {
+  return call.use === "window" ? value : sql(value.type)`CASE WHEN row_number() OVER () > 0 THEN ${value} END`;
+}
+
 export interface ListOptions {
   readonly keepNulls?: boolean;
   /** Rearranges the list, each time that it is made or merged. */
