@@ -22,7 +22,7 @@ const GRAMMAR: Grammar = { expression, valueExpression, query };
 
 function parse<T extends object>(text: string, options: ParseOptions, rule: (parser: Parser) => T): T {
   const parser = new Parser(text, options, GRAMMAR);
-  if (parser.peek().kind === "end") throw parser.error("PARSE_EMPTY_STATEMENT", "Syntax error: the SQL text is empty.");
+  if (text.trim() === "") throw parser.error("PARSE_EMPTY_STATEMENT", "Syntax error: the SQL text is empty.");
   const result = rule(parser);
   parser.expectEnd();
   checkWindowsDefined(parser);

@@ -81,8 +81,8 @@ function lowerCase(operand: Expression): Expression {
 function quantifiedLike(parser: Parser, value: Expression, negated: boolean, ignoreCase: boolean): Expression {
   const name = `${negated ? "not" : ""}like${parser.next().key === "ALL" ? "all" : "any"}`;
   if (parser.at("(", ")")) throw parser.error("INVALID_SQL_SYNTAX.EMPTY_QUANTIFIED_PATTERN", "Expected at least one pattern.");
-  const args = [value, ...parser.parenthesized(() => parser.expressions())];
-  return { kind: "call", name, args: ignoreCase ? args.map(lowerCase) : args };
+  const patterns = parser.parenthesized(() => parser.expressions());
+  return { kind: "call", name, args: ignoreCase ? [callOf("lower", value), ...patterns.map(lowerCase)] : [value, ...patterns] };
 }
 
 function like(parser: Parser, name: string, value: Expression): Expression {

@@ -85,6 +85,7 @@ function relationPrimary(parser: Parser): Plan {
   if (isSubquery) input = parser.parenthesized(() => parser.query());
   else if (parser.at("(")) input = parser.parenthesized(() => parser.nested(() => extended(parser, relationPrimary(parser))));
   else input = namedRelation(parser);
+  if (input.kind === "tableFunction" && !isSubquery && parser.at("TABLESAMPLE", "(")) throw parser.unexpected("an alias");
   const sample = sampling(parser);
   return aliased(parser, sample(watermarked(parser, input)), isSubquery ? ANONYMOUS : undefined);
 }
