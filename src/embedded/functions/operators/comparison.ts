@@ -69,7 +69,8 @@ function isIn(call: FunctionCall): Typed {
   checkOrderable(call, value);
   if (options.length === 0)
     return sql(BOOLEAN)`CASE WHEN ${value} IS NOT NULL OR ${raw(String(call.settings.ansi))} THEN false END`;
-  if (!isNested(value.type)) return sql(BOOLEAN)`${value} IN (${list(options)})`;
+  // DuckDB would read a list of one scalar subquery as a subquery of many rows.
+  if (!isNested(value.type) && options.length > 1) return sql(BOOLEAN)`${value} IN (${list(options)})`;
   return sql(BOOLEAN)`${list(
     options.map((option) => fragment`${value} = ${option}`),
     " OR ",
