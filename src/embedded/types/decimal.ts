@@ -45,8 +45,10 @@ export function adjustedDecimal(whole: number, scale: number): DecimalType {
   return decimalOf(MAX_DECIMAL_PRECISION, Math.max(MAX_DECIMAL_PRECISION - whole, Math.min(scale, LEAST_ADJUSTED_SCALE)));
 }
 
+const POWERS_OF_TEN = Array.from({ length: 2 * MAX_DECIMAL_PRECISION + 1 }, (_, exponent) => 10n ** BigInt(exponent));
+
 export function powerOfTen(exponent: number): bigint {
-  return 10n ** BigInt(exponent);
+  return POWERS_OF_TEN[exponent] ?? 10n ** BigInt(exponent);
 }
 
 export function magnitude(value: bigint): bigint {

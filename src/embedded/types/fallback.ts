@@ -1,5 +1,5 @@
 /** Expressions that are native for common rows and TypeScript for the rest. */
-import { fragment, list, sql, variable } from "../ir/build.js";
+import { fragment, list, makeStruct, sql, structField, variable } from "../ir/build.js";
 import type { Script, Typed } from "../ir/typed.js";
 import { contains, isVolatile } from "../ir/walk.js";
 
@@ -25,14 +25,16 @@ function writtenSize(value: Typed): number {
  * template, so a volatile or large one is bound here.
  */
 export function sharing(operands: readonly Typed[], build: (...operands: Typed[]) => Typed): Typed {
-  const at = operands.findIndex((operand) => isVolatile(operand) || writtenSize(operand) > LARGEST_REPEATED);
+  const isCostly = (operand: Typed): boolean => isVolatile(operand) || writtenSize(operand) > LARGEST_REPEATED;
+  if (!operands.some(isCostly)) return build(...operands);
   // DuckDB allows no subquery inside a lambda.
-  const hasSubquery = (operand: Typed): boolean => contains(operand, (node) => node.kind === "subquery");
-  if (at < 0) return build(...operands);
-  const bound = operands.findIndex(hasSubquery) < 0 ? at : operands.findIndex(hasSubquery);
-  const name = variable(operands[bound].type, operands[bound].nullable);
-  const body = sharing(operands.with(bound, name), build);
-  return sql(body.type, { nullable: body.nullable })`list_transform([${operands[bound]}], lambda ${name}: ${body})[1]`;
+  const bound = operands.filter((operand) => isCostly(operand) || contains(operand, (node) => node.kind === "subquery"));
+  const values = makeStruct(bound.map((value) => ({ name: "", value })));
+  const holder = variable(values.type, false);
+  const body = build(
+    ...operands.map((operand) => (bound.includes(operand) ? structField(holder, bound.indexOf(operand)) : operand)),
+  );
+  return sql(body.type, { nullable: body.nullable })`list_transform([${values}], lambda ${holder}: ${body})[1]`;
 }
 
 /**

@@ -1,7 +1,7 @@
 /** Exact decimal arithmetic. DuckDB does it while every step fits in 38 digits, and TypeScript beyond. */
 import type { Datum } from "../../../plan/datum.js";
 import { type DecimalType, decimalOf, LONG, MAX_DECIMAL_PRECISION } from "../../../plan/types.js";
-import { constant, type Fragment, fragment, raw, script, sql, typeName } from "../../ir/build.js";
+import { type Fragment, fragment, raw, script, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { CastMode } from "../../types/cast-rules.js";
 import { adjustedDecimal, divideRounded, type Exact, fitDecimal, powerOfTen, rescale, wholeDigits } from "../../types/decimal.js";
@@ -59,27 +59,10 @@ function asDouble(value: Typed): Fragment {
   return fragment`CAST(${value} AS DOUBLE)`;
 }
 
-/** The digits of a decimal as an integer. Its whole digits and twice its scale must fit in 38. */
-function unscaledOf(value: Typed): Fragment {
-  const { scale } = typeOf(value);
-  const shift = constant(powerOfTen(scale), decimalOf(scale + 1, 0));
-  return fragment`CAST(${scale === 0 ? value : fragment`${withDigits(value, NARROW_DIGITS + 1)} * ${shift}`} AS HUGEINT)`;
-}
-
-/** Divides to one digit more than is needed, and lets the cast round that away. */
-function nativeQuotient(left: Typed, right: Typed, type: DecimalType): Typed | undefined {
-  const [a, b, scale] = [typeOf(left), typeOf(right), type.scale + 1];
-  const shift = scale + b.scale - a.scale;
-  const [leftRoom, rightRoom] = [SAFE_DIGITS - Math.max(2 * a.scale, scale + b.scale), SAFE_DIGITS - 2 * b.scale];
-  if (shift < 0 || leftRoom < 0 || rightRoom < 0) return undefined;
-  const digits = fragment`CAST(${unscaledOf(left)} * ${powerOfTen(shift)} // ${unscaledOf(right)} AS DECIMAL(38,0))`;
-  return sql(type)`CASE WHEN ${isBelow(asDouble(left), leftRoom)} AND ${isBelow(asDouble(right), rightRoom)}
-    THEN TRY_CAST(${digits} * ${constant(1n, decimalOf(scale, scale))} AS ${typeName(type)}) END`;
-}
-
 /** The result for operands that are small enough, and null for the others. */
 function nativeForSmall(operator: DecimalOperator, left: Typed, right: Typed, type: DecimalType): Typed | undefined {
-  if (operator === "/") return nativeQuotient(left, right, type);
+  // DuckDB divides decimals as doubles, and its 128-bit integer division is several times slower than BigInt's.
+  if (operator === "/") return undefined;
   const [, scale] = idealShape(operator, typeOf(left), typeOf(right));
   if (scale >= SAFE_DIGITS) return undefined;
   if (operator === "*") {
@@ -123,9 +106,5 @@ export function decimalQuotient(left: Typed, right: Typed, mode: CastMode): Type
     const whole = fitDecimal({ unscaled, scale: 0 }, decimalOf(MAX_DECIMAL_PRECISION, 0), mode === "ansi");
     return whole === null ? null : integerDatum(whole, LONG);
   };
-  const fitsLong = wholeDigits(a) + b.scale <= NARROW_DIGITS && Math.max(a.precision, b.precision) <= NARROW_DIGITS;
-  if (!fitsLong) return script(LONG, [left, right], exact);
-  return sql(
-    LONG,
-  )`CAST((${unscaledOf(left)} * ${powerOfTen(b.scale)}) // (${unscaledOf(right)} * ${powerOfTen(a.scale)}) AS BIGINT)`;
+  return script(LONG, [left, right], exact);
 }

@@ -1,8 +1,8 @@
-/** `AND`, `OR` and `NOT`. Spark skips the right side when the left decides; DuckDB does so only in a condition. */
+/** `AND`, `OR` and `NOT`. Spark skips the right side when the left decides, and DuckDB does not. */
 import { BOOLEAN, sameType } from "../../../plan/types.js";
-import { raw, sql } from "../../ir/build.js";
+import { fragment, list, raw, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { contains } from "../../ir/walk.js";
+import { columnIdsOf, contains, isVolatile } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
@@ -33,14 +33,41 @@ function lazy(connective: Connective, left: Typed, right: Typed): Typed {
   return form;
 }
 
-/** A condition that only selects rows, with its `AND`s and `OR`s laid bare for pushdown and hash joins. */
+/** The terms that `connective` joins, in the order they were written. */
+function termsOf(condition: Typed, connective: Connective): Typed[] {
+  if (condition.kind !== "template") return [condition];
+  const joins = lazyForms.get(condition.parts) === connective || condition.parts.join() === `, ${connective} ,`;
+  return joins ? condition.args.flatMap((arg) => termsOf(arg, connective)) : [condition];
+}
+
+/** A term such as a cast of text or a division, which users guard with the terms before it. A join's key is left bare. */
+function needsGuard(term: Typed): boolean {
+  const isKey =
+    term.kind === "template" && term.parts.join() === ", = ," && term.args.every((side) => columnIdsOf(side).size > 0);
+  return (
+    !isKey &&
+    contains(term, (node) => node.kind === "script" || (node.kind === "template" && node.parts.join().includes("error(")))
+  );
+}
+
+/**
+ * A condition for which null is as good as false, with its terms laid bare for pushdown and hash joins. DuckDB reorders
+ * bare terms, so those that need a guard go into one `CASE`, behind a copy of the terms before them.
+ */
 export function asPredicate(condition: Typed): Typed {
-  if (condition.kind !== "template") return condition;
-  const connective =
-    lazyForms.get(condition.parts) ?? (["AND", "OR"] as const).find((word) => condition.parts.join() === `, ${word} ,`);
-  if (!connective) return condition;
-  const [left, right = left] = condition.args.map(asPredicate);
-  return { ...eager(connective, left, right), name: condition.name, key: condition.key };
+  const connective = termsOf(condition, "AND").length > 1 ? "AND" : "OR";
+  const terms = termsOf(condition, connective);
+  if (terms.length === 1) return condition;
+  const predicates = terms.map(asPredicate);
+  const last = predicates.findLastIndex((term, i) => i > 0 && needsGuard(term));
+  const ordered = predicates.slice(0, last + 1);
+  const bare = predicates.filter((term, i) => i > last || (connective === "AND" && !needsGuard(term) && !isVolatile(term)));
+  const exits = ordered
+    .slice(0, -1)
+    .map((term) => (connective === "AND" ? fragment`WHEN ${term} IS NOT TRUE THEN false` : fragment`WHEN ${term} THEN true`));
+  const guarded = last < 0 ? [] : [sql(BOOLEAN)`CASE ${list(exits, " ")} ELSE ${ordered[last]} END`];
+  const joined = [...bare, ...guarded].reduce((left, right) => eager(connective, left, right));
+  return { ...joined, name: condition.name, key: condition.key };
 }
 
 export function connect(connective: Connective, left: Typed, right: Typed): Typed {
