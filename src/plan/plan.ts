@@ -197,6 +197,8 @@ export interface Deduplicate {
   /** All of them when absent. */
   readonly columns?: readonly string[];
   readonly withinWatermark?: boolean;
+  /** SQL's `SELECT DISTINCT`, which on a stream is an aggregation. */
+  readonly selectDistinct?: boolean;
 }
 
 export interface Watermark {

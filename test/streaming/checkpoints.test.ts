@@ -47,6 +47,7 @@ describe("a refusal leaves the checkpoint as it was", () => {
   test.each([
     ["a cut-off commit", edit("commits/1", (text) => text.slice(0, -9)), "MILLRACE_CHECKPOINT_CORRUPT"],
     ["a changed offset", edit("offsets/1", (text) => text.replace('"id":1', '"id":7')), "MILLRACE_CHECKPOINT_CORRUPT"],
+    ["a changed list of files", edit("sources/0/1", (text) => text.replace(".json", ".jsin")), "MILLRACE_CHECKPOINT_CORRUPT"],
     ["an empty metadata file", edit("metadata", () => ""), "MILLRACE_CHECKPOINT_CORRUPT"],
     ["a missing delta", remove("commits/0"), "MILLRACE_CHECKPOINT_CORRUPT"],
     ["missing commits", remove("commits"), "MILLRACE_CHECKPOINT_CORRUPT"],

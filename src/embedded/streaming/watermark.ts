@@ -16,7 +16,7 @@ export class WatermarkTracker {
 
   /** The operators whose inputs have had no row, and so keep the watermark from rising. */
   get silent(): WatermarkRelation[] {
-    return this.#policy === "min" ? [...this.#own].filter(([, ms]) => ms === 0).map(([node]) => node) : [];
+    return this.#policy === "min" && this.#own.size > 1 ? [...this.#own].filter(([, ms]) => ms === 0).map(([node]) => node) : [];
   }
 
   advance(seen: ReadonlyMap<WatermarkRelation, EventTimes>): void {

@@ -48,7 +48,7 @@ export function select(parser: Parser, source?: Plan): Plan {
     ? { kind: "aggregate", input, groupBy: groups, items, keysFirst: false, ...having }
     : { kind: "project", input, items, ...having };
   const plan = qualify ? qualified(selected) : selected;
-  return distinct ? { kind: "deduplicate", input: plan } : plan;
+  return distinct ? { kind: "deduplicate", input: plan, selectDistinct: true } : plan;
 }
 
 function ordered(parser: Parser, input: Plan): Plan {
