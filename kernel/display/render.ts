@@ -27,13 +27,16 @@ export function render(value: unknown, options: DisplayOptions = {}): Bundle | P
 }
 
 async function renderDataFrame(frame: DataFrame, maxRows: number): Promise<Bundle> {
+  // Asked for at once, so that the rows are read before any call that the cell makes next. A stream refuses it.
+  const rows = preview(frame, maxRows);
+  rows.catch(() => undefined);
   if (await frame.isStreaming()) {
     const schema = await frame.schema();
     return {
       "text/plain": `Streaming DataFrame ${schema.simpleString()}\nStart it with .writeStream.format("memory").queryName("name").start().`,
     };
   }
-  return renderTable(await preview(frame, maxRows), "For more, use display(df, { maxRows }).");
+  return renderTable(await rows, "For more, use display(df, { maxRows }).");
 }
 
 /** Bundles travel as JSON, with binary data in base64. */

@@ -41,6 +41,14 @@ describe("actions", () => {
     expect(outputs.map(({ type }) => type)).toContain("display_data");
   });
 
+  test("display reads its rows in the order of the calls, and describes a stream", async () => {
+    const { outputs, text } = await kernel.run(
+      'spark.sql("create temp view brief as select 77"); display(spark.table("brief")); spark.sql("drop view brief"); words',
+    );
+    expect(outputs.find(({ type }) => type === "display_data")?.content.data["text/plain"]).toContain("77");
+    expect(text).toContain("Streaming DataFrame struct<word:string>");
+  });
+
   test("their errors are the cell's, at the line of the call, unless they are handled", async () => {
     const { traceback, stderr } = await kernel.execute(`1;\n${FAILING}; 2`);
     expect([traceback, stderr]).toEqual([expect.stringMatching(/DIVIDE_BY_ZERO.*at In \[\d+\]:2:/s), ""]);
