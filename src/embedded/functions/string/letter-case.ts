@@ -1,6 +1,6 @@
 /** Case mapping. DuckDB maps one character to one; Java also expands (ß to SS) and reads the context (final sigma). */
 import { STRING } from "../../../plan/types.js";
-import { fragment, script } from "../../ir/build.js";
+import { type Fragment, fragment } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { FunctionDefinition } from "../definition.js";
 import { asciiOr } from "./forms.js";
@@ -19,6 +19,11 @@ function titleCase(letter: string): string {
 
 function capitalise(word: string, initial: string): string {
   return titleCase(initial) + word.toLowerCase().slice(initial.toLowerCase().length);
+}
+
+function capitaliseAscii(text: Typed): Fragment {
+  const words = fragment`list_transform(string_split(lower(${text}), ' '), lambda word: upper(left(word, 1)) || substring(word, 2))`;
+  return fragment`list_aggregate(${words}, 'string_agg', ' ')`;
 }
 
 export function lowerCase(text: Typed): Typed {
@@ -45,6 +50,6 @@ export const letterCase: FunctionDefinition[] = [
   {
     name: "initcap",
     params: [STRING],
-    resolve: ({ args }) => script(STRING, args, (text: string) => text.replace(/([^ ])[^ ]*/gu, capitalise)),
+    resolve: ({ args: [text] }) => asciiOr(text, capitaliseAscii, (other) => other.replace(/([^ ])[^ ]*/gu, capitalise)),
   },
 ];

@@ -1,6 +1,6 @@
 /** Functions that make and read variants. */
 import type { Datum, DatumRow, MapEntries } from "../../../../plan/datum.js";
-import { SparkError } from "../../../../plan/errors.js";
+import { SparkError, unsupported } from "../../../../plan/errors.js";
 import {
   arrayOf,
   asNullable,
@@ -62,6 +62,8 @@ function toVariantObject(call: FunctionCall): Typed {
     part.kind === "map" ? part.key.kind !== "string" : !isNested(part) && !canCast(part, VARIANT, "ansi");
   if (!isNested(type) || containsType(type, hasNoForm))
     throw typeMismatch(call, "CAST_WITHOUT_SUGGESTION", `${sqlString(type)} cannot become a variant object.`);
+  if (containsType(type, ({ kind }) => kind === "binary"))
+    throw unsupported("Binary inside a variant object", "Turn it into text with `base64` first.");
   return script(VARIANT, call.args, (value: Datum) => nestedText(value, type, call.settings.timeZone));
 }
 
