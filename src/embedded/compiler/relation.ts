@@ -12,7 +12,7 @@ import type {
   ScanRelation,
   ValuesRelation,
 } from "../ir/relation.js";
-import { columnIdsOf, expressionsOf, nodesOf, relationsOf } from "../ir/walk.js";
+import { columnIdsOf, contains, expressionsOf, isVolatile, nodesOf, relationsOf } from "../ir/walk.js";
 import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
 import { sessionize } from "./sessions.js";
 
@@ -72,8 +72,23 @@ export function compileRelation(relation: Relation, context: CompileContext): st
       return compileValues(relation, context);
     case "project":
       return `${select(assignments(relation.columns, context).join(", "))} ${from(relation.input)}`;
-    case "filter":
-      return `${output} ${from(relation.input)} WHERE ${compileExpression(relation.condition, context)}`;
+    case "filter": {
+      const { input, condition } = relation;
+      // DuckDB moves no term that can fail, such as `a + 1 = b`, into a join below: it would pair all rows.
+      if (
+        input.kind === "join" &&
+        input.type === "inner" &&
+        !input.lateral &&
+        !contains(condition, (node) => node.kind === "subquery") &&
+        !isVolatile(condition)
+      ) {
+        return compileJoin(
+          { ...input, conditions: [...input.conditions, { value: condition }], output: relation.output },
+          context,
+        );
+      }
+      return `${output} ${from(input)} WHERE ${compileExpression(condition, context)}`;
+    }
     case "aggregate":
       return compileAggregate(relation, context);
     case "join":

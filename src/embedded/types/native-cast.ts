@@ -132,15 +132,23 @@ function fromText(text: Typed, to: DataType, zone: string): Typed | undefined {
   }
 }
 
+/** Outside this range Java writes an exponent. */
+function floatingText(value: Typed): Typed {
+  const text = plainCast(value, STRING);
+  const isPlain = fragment`(abs(${value}) >= 0.001 AND abs(${value}) < 10000000 OR ${value} = 0)`;
+  // A float halfway between two shortest forms gets one digit too many from DuckDB.
+  const isTie = fragment`length(${text}) > 9 AND suffix(${text}, '5')`;
+  return when(value.type.kind === "float" ? fragment`${isPlain} AND NOT (${isTie})` : isPlain, text);
+}
+
 function commonText(value: Typed, zone: string): Typed | undefined {
   const from = value.type;
   if (from.kind === "binary")
     return sql(STRING)`CASE WHEN NOT contains(CAST(${value} AS VARCHAR), '\\') THEN CAST(${value} AS VARCHAR) END`;
-  // Outside these ranges Java writes an exponent, and DuckDB an era.
-  if (isFloating(from))
-    return when(fragment`abs(${value}) >= 0.001 AND abs(${value}) < 10000000 OR ${value} = 0`, plainCast(value, STRING));
+  if (isFloating(from)) return floatingText(value);
   if (!isDatetime(from)) return undefined;
   const local = from.kind === "timestamp" ? localTime(value, zone) : value;
+  // Outside these years DuckDB writes an era, and Spark a sign.
   return when(fragment`${value} BETWEEN DATE '0001-01-02' AND DATE '9999-12-30'`, plainCast(local, STRING));
 }
 

@@ -63,7 +63,8 @@ export function scalarOf({ kind, text }: JsonNode): readonly [Datum, DataType] {
   if (kind === "string") return [text, STRING];
   if (kind === "boolean") return [text === "true", BOOLEAN];
   if (kind === "integer" && fitsIn(BigInt(text), LONG)) return [BigInt(text), LONG];
-  if (/^-?[\d.]+$/.test(text)) {
+  // A stored decimal has no trailing zero, so 1000.0 is a double.
+  if (/^-?[\d.]+$/.test(text) && !text.endsWith(".0")) {
     const { unscaled, scale } = parseExact(withoutTrailingZeros(text)) as Exact;
     const precision = Math.max(digitCount(unscaled), scale);
     if (precision <= MAX_DECIMAL_PRECISION) return [unscaled, decimalOf(precision, scale)];
