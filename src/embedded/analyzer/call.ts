@@ -83,6 +83,7 @@ async function prepare(
     args,
     skipped: new Set([...given.keys()].filter((i) => given[i].skipped)),
     settings: scope.context.settings,
+    currentDatabase: scope.context.analysis.catalog.currentDatabase,
     label: (index) => given[index].label,
     lambdaArity: (index) => given[index].lambda?.parameters.length || 1,
     async lambda(index, types) {

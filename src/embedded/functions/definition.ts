@@ -32,6 +32,7 @@ export interface FunctionCall {
   readonly args: readonly Typed[];
   readonly skipped: ReadonlySet<number>;
   readonly settings: Settings;
+  readonly currentDatabase: string;
   readonly distinct: boolean;
   readonly ignoreNulls: boolean | undefined;
   readonly withinGroup: readonly Order[];

@@ -46,7 +46,7 @@ export function compare(call: FunctionCall, operator: Comparison, left: Typed, r
       : value;
   const sides = comparable(asNumber(left, right), asNumber(right, left), settings);
   if (!sides) throw differentTypes({ ...call, args: [left, right] });
-  if (!(isEquality && sides[0].type.kind === "calendarInterval")) checkOrderable(call, sides[0]);
+  checkOrderable(call, sides[0]);
   const [a, b] = isEquality ? sides : sides.map(orderKey);
   return operator === "<=>" ? sql(BOOLEAN, NOT_NULL)`${a} IS NOT DISTINCT FROM ${b}` : sql(BOOLEAN)`${a} ${raw(operator)} ${b}`;
 }

@@ -1,5 +1,6 @@
 /** Errors on demand, the casts that are written as functions, and facts about the session. */
 import { userInfo } from "node:os";
+import { unsupported } from "../../../plan/errors.js";
 import {
   BINARY,
   BOOLEAN,
@@ -87,7 +88,7 @@ export const miscDefinitions: FunctionDefinition[] = [
   fact("version", () => `${SPARK_VERSION} millrace`),
   ...["current_user", "session_user", "user"].map((name) => fact(name, userName)),
   fact("current_catalog", () => "spark_catalog"),
-  { ...fact("current_schema", () => "default"), aliases: ["current_database"], display: () => "current_schema()" },
+  { ...fact("current_schema", (call) => call.currentDatabase), aliases: ["current_database"], display: () => "current_schema()" },
   { name: "spark_partition_id", params: [], display: () => "SPARK_PARTITION_ID()", resolve: () => constant(0, INT) },
   {
     name: "monotonically_increasing_id",
@@ -97,5 +98,13 @@ export const miscDefinitions: FunctionDefinition[] = [
       return script(LONG, [], () => next++, VOLATILE);
     },
   },
-  { name: "uuid", params: [], resolve: () => sql(STRING, VOLATILE)`CAST(uuid() AS VARCHAR)` },
+  {
+    name: "uuid",
+    params: [LONG],
+    required: 0,
+    resolve({ args }) {
+      if (args.length > 0) throw unsupported("`uuid` with a seed", "Call it without one, or hash a key with `md5`.");
+      return sql(STRING, VOLATILE)`CAST(uuid() AS VARCHAR)`;
+    },
+  },
 ];
