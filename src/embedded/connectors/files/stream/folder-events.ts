@@ -12,6 +12,8 @@ export class FolderEvents {
   readonly #watcher: fs.FSWatcher;
   readonly #names = new Set<string>();
   #eventCount = 0;
+  /** Some file systems accept a watcher and never tell it anything. */
+  #hasHeard = false;
   #stamp: string | undefined;
   /** When the first event came since the folder was last listed. */
   #trustedSince: number | undefined;
@@ -43,10 +45,11 @@ export class FolderEvents {
     await nextTurn();
     await nextTurn();
     const names = [...this.#names];
+    this.#hasHeard ||= names.length > 0;
     if (names.length > 0) this.#trustedSince ??= performance.now();
     const isExplained = stamp === this.#stamp || (isSameFolder && names.length > 0);
     const isDue = performance.now() - (this.#trustedSince ?? Infinity) > TRUST_MS;
-    const isTrusted = isExplained && !isDue && this.#eventCount <= MOST_TRUSTED_EVENTS;
+    const isTrusted = this.#hasHeard && isExplained && !isDue && this.#eventCount <= MOST_TRUSTED_EVENTS;
     this.#stamp = stamp;
     this.#names.clear();
     this.#eventCount = 0;

@@ -56,6 +56,7 @@ class Folder {
 
   holds(path: string): boolean {
     if (!path.startsWith(`${this.#path}/`)) return false;
+    if (this.#sinkBatch >= 0) return true;
     const [name, ...deeper] = path.slice(this.#path.length + 1).split("/");
     const subfolder = deeper.length > 0 ? this.#subfolders.get(name) : undefined;
     return subfolder ? subfolder.holds(path) : this.#names.has(name);
@@ -72,7 +73,7 @@ class Folder {
     const named = await this.#events?.take();
     if (named) return this.#lookUp(named);
     const version = await storage.folderVersion(this.#path || "/");
-    if (!this.#events && version !== undefined && version === this.#version) return [];
+    if (version !== undefined && version === this.#version) return [];
     const entries = await storage.list(this.#path || "/");
     const known = this.#names;
     this.#version = version;
