@@ -8,7 +8,7 @@ export type TypeJson =
   | { type: "map"; keyType: TypeJson; valueType: TypeJson; valueContainsNull: boolean }
   | { type: "struct"; fields: { name: string; type: TypeJson; nullable: boolean; metadata: object }[] };
 
-/** Everything is nullable, as in files. */
+/** As a Parquet footer describes it: everything is nullable, and void is the boolean that DuckDB stores it as. */
 export function typeToJson(type: DataType): TypeJson {
   switch (type.kind) {
     case "array":
@@ -24,6 +24,8 @@ export function typeToJson(type: DataType): TypeJson {
       }));
       return { type: "struct", fields };
     }
+    case "null":
+      return "boolean";
     default:
       return isIntegral(type) ? type.kind : simpleString(type);
   }

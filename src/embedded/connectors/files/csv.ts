@@ -18,7 +18,16 @@ import type { PlainFile } from "./lines/decode.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
 import { columnNamed, jsonLines, preferParsed } from "./lines/parsed-rows.js";
-import { cached, firstRecords, isUsualLineSep, linesPattern, plainFiles, selectLines, wantedFields } from "./lines/select.js";
+import {
+  cached,
+  firstRecords,
+  isUsualLineSep,
+  isWorthMatching,
+  linesPattern,
+  plainFiles,
+  selectLines,
+  wantedFields,
+} from "./lines/select.js";
 import { toWire, WIRE } from "./lines/wire.js";
 import { lineWriter } from "./lines/writer.js";
 
@@ -90,7 +99,7 @@ function csvReader(schema: StructType, options: CsvOptions, settings: Settings):
     const wanted = wantedFields(schema, read.positions, options);
     const files = await plainFiles(read.files, options, read.workspace);
     await sample(files, options, read.findings, fields);
-    const isNative = canBeNative && read.care !== "careful";
+    const isNative = canBeNative && isWorthMatching(fields.length, files) && read.care !== "careful";
     const { native, parserFor } = cached(plans, [isNative, ...read.positions].join(), () => ({
       native: isNative ? nativeCsv(fields, wanted, options) : jsonLines(wanted),
       parserFor: csvParsers(schema.fields, wanted.fields, options, settings),

@@ -22,6 +22,7 @@ import {
   cached,
   firstRecords,
   isUsualLineSep,
+  isWorthMatching,
   lineFraming,
   linesPattern,
   plainFiles,
@@ -122,7 +123,12 @@ function jsonReader(schema: StructType, options: JsonOptions): FileReader {
     const wanted = wantedFields(schema, positions, options);
     const files = await plainFiles(read.files, options, read.workspace);
     const hidesFileNumber = read.numbersFiles && wanted.fields.some((field) => field.name.toLowerCase() === "file_index");
-    const isNative = care !== "careful" && isLineByLine(options) && isNativeShape(wanted) && !hidesFileNumber;
+    const isNative =
+      care !== "careful" &&
+      isWorthMatching(wanted.fields.length, files) &&
+      isLineByLine(options) &&
+      isNativeShape(wanted) &&
+      !hidesFileNumber;
     const first = isNative ? await firstObject(files, wanted, read) : undefined;
     const key = JSON.stringify([positions, isNative && care, first?.keys, first?.items.map((item) => item.kind)]);
     const native = cached(natives, key, () =>

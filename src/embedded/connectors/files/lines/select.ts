@@ -19,6 +19,16 @@ export function linesPattern(line: string, lineEnd: string): RegExp {
   return new RegExp(`(?:(?:${line})${lineEnd})*`, "y");
 }
 
+const MOST_COLUMNS_ALWAYS_MATCHED = 100;
+const BYTES_WORTH_A_COLUMN = 10_000;
+
+/** The pattern for very many columns takes longer to compile than a small file does to parse. */
+export function isWorthMatching(columns: number, files: readonly PlainFile[]): boolean {
+  return (
+    columns <= MOST_COLUMNS_ALWAYS_MATCHED || files.reduce((bytes, file) => bytes + file.end, 0) > columns * BYTES_WORTH_A_COLUMN
+  );
+}
+
 export function lineFraming(file: PlainFile, lineSep: string | undefined): Framing {
   return lineSep === undefined ? anyLineEnd(file.lineEnd) : separatedBy(asBytes(lineSep));
 }
