@@ -1,21 +1,27 @@
 /** SQL that rebuilds arrays, maps and structs from their parts. */
-import { arrayOf, type DataType, type MapType } from "../../plan/types.js";
+import { type ArrayType, arrayOf, type DataType, type MapType, mapOf } from "../../plan/types.js";
 import { quoteName } from "../engine/physical.js";
 import { fragment, list, raw, sql, variable } from "../ir/build.js";
 import type { Typed } from "../ir/typed.js";
 
 /** `array` itself if `change` leaves its elements as they are. */
-export function mapElements(array: Typed, elementType: DataType, change: (element: Typed) => Typed): Typed {
-  const element = variable(elementType);
+export function mapElements(array: Typed, type: DataType, change: (element: Typed) => Typed): Typed {
+  const element = variable(type);
   const changed = change(element);
   return changed === element ? array : sql(arrayOf(changed.type))`list_transform(${array}, lambda ${element}: ${changed})`;
+}
+
+function elementType(array: Typed): DataType {
+  return (array.type as ArrayType).element;
 }
 
 export function mapEntries(map: Typed, type: MapType, key: (key: Typed) => Typed, value: (value: Typed) => Typed): Typed {
   const keys = sql(arrayOf(type.key))`map_keys(${map})`;
   const values = sql(arrayOf(type.value))`map_values(${map})`;
   const [newKeys, newValues] = [mapElements(keys, type.key, key), mapElements(values, type.value, value)];
-  return newKeys === keys && newValues === values ? map : sql(type)`map(${newKeys}, ${newValues})`;
+  return newKeys === keys && newValues === values
+    ? map
+    : sql(mapOf(elementType(newKeys), elementType(newValues)))`map(${newKeys}, ${newValues})`;
 }
 
 export function memberAt(struct: Typed, index: number, type: DataType): Typed {

@@ -17,7 +17,7 @@ import type { Findings } from "./findings.js";
 import type { PlainFile } from "./lines/decode.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
-import { columnNamed, jsonLines, preferParsed } from "./lines/parsed-rows.js";
+import { jsonLines, preferParsed } from "./lines/parsed-rows.js";
 import {
   cached,
   firstRecords,
@@ -30,6 +30,7 @@ import {
 } from "./lines/select.js";
 import { toWire, WIRE } from "./lines/wire.js";
 import { lineWriter } from "./lines/writer.js";
+import { readerColumn, readerColumnName } from "./reader-columns.js";
 
 const SAMPLE_RECORDS = 6;
 
@@ -47,9 +48,9 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
   const patterns = new Map(["\n", "\r\n"].map((end) => [end, [linesPattern(fields.length > 1 ? `${record}|` : record, end)]]));
   const clean = wanted.fields.map((field) => {
     const at = fields.indexOf(field);
-    return at < 0 ? constant(null, STRING) : (spellings[at]?.convert?.(columnNamed(`v${at}`)) ?? columnNamed(`v${at}`));
+    return at < 0 ? constant(null, STRING) : (spellings[at]?.convert?.(readerColumn(at)) ?? readerColumn(at));
   });
-  const parsed = columnNamed("parsed");
+  const parsed = readerColumn(fields.length + 1);
   const wire = quoteText(JSON.stringify(carry(wanted, WIRE).sqlType));
   const settings = `header = ${options.header}, delim = ${quoteText(separator)}, quote = ${quoteText(quote)},
     escape = ${quoteText(quote && options.escape)}, nullstr = [${[...new Set(["", nullValue])].map(quoteText).join(", ")}]`;
@@ -67,7 +68,8 @@ function nativeCsv(fields: readonly StructField[], wanted: StructType, options: 
       const types = spellings.map((spelling) => spelling?.sqlType ?? "VARCHAR");
       if (!prepared.hasParsedRows) return { from: readCsv(prepared, types, settings), columns: clean };
       const from = readCsv(prepared, [...types, "VARCHAR"], `${settings}, null_padding = true, parallel = ${!multiLine}`);
-      const decoded = `(SELECT *, file_index, json_transform(decode(unhex(v${fields.length})), ${wire}) AS parsed FROM ${from})`;
+      const [hex, row] = [fields.length, fields.length + 1].map(readerColumnName);
+      const decoded = `(SELECT *, file_index, json_transform(decode(unhex(${hex})), ${wire}) AS ${row} FROM ${from})`;
       return { from: decoded, columns: preferParsed(wanted, parsed, clean) };
     },
   };

@@ -17,7 +17,7 @@ import type { Findings } from "./findings.js";
 import { JsonInference } from "./json-inference.js";
 import type { PlainFile } from "./lines/decode.js";
 import type { NativeRead, RecordParser } from "./lines/line-plan.js";
-import { type CleanJson, columnNamed, jsonLines } from "./lines/parsed-rows.js";
+import { type CleanJson, jsonLines } from "./lines/parsed-rows.js";
 import {
   cached,
   firstRecords,
@@ -31,6 +31,7 @@ import {
 } from "./lines/select.js";
 import { type Framing, WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
+import { readerColumn } from "./reader-columns.js";
 
 function framingOf(file: PlainFile, options: JsonOptions): Framing {
   return options.multiLine ? WHOLE_FILE : lineFraming(file, options.lineSep);
@@ -72,9 +73,10 @@ function cleanJson(
   return {
     patterns: lines.map((line) => linesPattern(line, options.lineSep ?? "\\r?\\n")),
     keys: read.fields.map((field, i) => [field.name, carried[i].sqlType]),
-    columns: wanted.map(
-      (field) => carried[read.fields.indexOf(field)]?.convert?.(columnNamed(field.name)) ?? constant(null, STRING),
-    ),
+    columns: wanted.map((field) => {
+      const at = read.fields.indexOf(field);
+      return carried[at]?.convert?.(readerColumn(at)) ?? constant(null, STRING);
+    }),
   };
 }
 

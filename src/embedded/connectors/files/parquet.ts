@@ -16,7 +16,6 @@ import { quoteText } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { flag, option } from "../../formats/options.js";
 import { typeFromJson, typeToJson } from "../../formats/type-json.js";
-import { raw, sql } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";
 import { sameName } from "./columns.js";
 import { chooseCodec } from "./compression.js";
@@ -24,6 +23,7 @@ import type { FileFormat, FileRead, LocalFile } from "./file-format.js";
 import { fileList } from "./local-files.js";
 import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, withSparkTypes } from "./parquet-schema.js";
 import { ParquetReading, toParquet } from "./parquet-values.js";
+import { readerAlias, readerColumn } from "./reader-columns.js";
 
 const CODECS = {
   snappy: { duck: "snappy", extension: ".snappy" },
@@ -96,7 +96,7 @@ async function select(schema: StructType, { files, positions, numbersFiles, work
     const stored = parquetSchema(elements[start], true).fields;
     const reading = new ParquetReading(files[start].path, workspace.settings);
     const columns = positions.map((position, i) => {
-      const value = reading.field(schema.fields[position], stored, (index) => sql(stored[index].type)`${raw(`p${index}`)}`);
+      const value = reading.field(schema.fields[position], stored, (index) => readerColumn(index, stored[index].type));
       return `${workspace.expression(value)} AS d${i}`;
     });
     if (numbersFiles) columns.push(`CAST(file_index AS BIGINT) + ${start} AS file_number`);
@@ -104,8 +104,9 @@ async function select(schema: StructType, { files, positions, numbersFiles, work
       files.slice(start, starts[run + 1]).map((file) => file.local),
       workspace,
     );
-    const names = stored.map((_, i) => `p${i}`).join(", ");
-    selects.push(`SELECT ${columns.join(", ") || "1"} FROM read_parquet(${list}, hive_partitioning = false) AS stored(${names})`);
+    selects.push(
+      `SELECT ${columns.join(", ") || "1"} FROM read_parquet(${list}, hive_partitioning = false) ${readerAlias(stored.length)}`,
+    );
   }
   return selects.join(" UNION ALL ");
 }

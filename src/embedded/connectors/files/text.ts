@@ -7,10 +7,10 @@ import { sql } from "../../ir/build.js";
 import type { FileFormat } from "./file-format.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
-import { columnNamed } from "./lines/parsed-rows.js";
 import { isUsualLineSep, lineFraming, linesPattern, plainFiles, selectLines } from "./lines/select.js";
 import { type Pattern, WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
+import { readerColumn, readerColumnName } from "./reader-columns.js";
 
 /** DuckDB reads each line as one CSV value, up to a separator that no clean line has. Another mark starts a line in hex. */
 const [SEPARATOR, IN_HEX] = ["\x01", "\x02"];
@@ -18,13 +18,13 @@ const MARKS = `\r\0${SEPARATOR}${IN_HEX}`;
 const PATTERNS: Readonly<Record<string, Pattern>> = { "\n": { lacking: MARKS }, "\r\n": linesPattern(`[^\n${MARKS}]*`, "\r\n") };
 
 function nativeText(width: number, hasCleanLines: boolean): NativeRead {
-  const text = columnNamed("v0");
+  const text = readerColumn(0);
   return {
     patterns: (lineEnd) => (hasCleanLines ? [PATTERNS[lineEnd]] : []),
     line: ([value]) => IN_HEX + Buffer.from(value as string).toString("hex"),
     source(prepared) {
       const decoded = sql(STRING)`CASE WHEN prefix(${text}, ${IN_HEX}) THEN decode(unhex(${text}[2:])) ELSE ${text} END`;
-      const settings = `header = false, delim = '${SEPARATOR}', quote = '', escape = '', force_not_null = ['v0']`;
+      const settings = `header = false, delim = '${SEPARATOR}', quote = '', escape = '', force_not_null = ['${readerColumnName(0)}']`;
       return {
         from: readCsv(prepared, ["VARCHAR"], settings),
         columns: [prepared.hasParsedRows ? decoded : text].slice(0, width),

@@ -1,8 +1,8 @@
 /** SQL that prints values as Spark's JSON. */
 import type { Datum, DatumRow } from "../../../plan/datum.js";
 import { datumText } from "../../../plan/text.js";
-import { type DataType, fieldOf, isFloating, isNumeric, type MapType, STRING, structOf } from "../../../plan/types.js";
-import { list, script, sql } from "../../ir/build.js";
+import { arrayOf, type DataType, fieldOf, isFloating, isNumeric, type MapType, STRING, structOf } from "../../../plan/types.js";
+import { list, script, sql, variable } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import { mapElements, memberAt } from "../nested.js";
@@ -62,12 +62,11 @@ export class JsonPrinter {
   }
 
   #map(map: Typed, type: MapType): Typed {
-    const entryType = structOf([fieldOf("key", type.key), fieldOf("value", type.value)]);
-    const members = mapElements(sql(type)`map_entries(${map})`, entryType, (entry) => {
-      const key = memberAt(entry, 0, type.key);
-      const name = type.key.kind === "string" ? key : script(STRING, [key], (datum: Datum) => internalText(datum, type.key));
-      return sql(STRING)`${quoted(name)} || ':' || ${orNull(this.#json(memberAt(entry, 1, type.value)))}`;
-    });
+    const entry = variable(structOf([fieldOf("key", type.key), fieldOf("value", type.value)]));
+    const key = memberAt(entry, 0, type.key);
+    const name = type.key.kind === "string" ? key : script(STRING, [key], (datum: Datum) => internalText(datum, type.key));
+    const member = sql(STRING)`${quoted(name)} || ':' || ${orNull(this.#json(memberAt(entry, 1, type.value)))}`;
+    const members = sql(arrayOf(STRING))`list_transform(map_entries(${map}), lambda ${entry}: ${member})`;
     return this.#joined("{", members, "}");
   }
 
