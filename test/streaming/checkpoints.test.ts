@@ -159,6 +159,25 @@ test("a batch's cost follows what changed, and large state is checked too", asyn
   await expectRefusal(stream, "MILLRACE_CHECKPOINT_CORRUPT");
 });
 
+test("state of many rows that all keep changing is compacted, and survives restarts", async () => {
+  const build = (a) =>
+    a
+      .select(F.explode(F.expr("sequence(1, v)")).alias("n"))
+      .groupBy("n")
+      .count()
+      .where("n + 0 * count = 7");
+  const stream = await runScript(
+    session,
+    { build, mode: "update" },
+    ...[1, 2, 3, 4].flatMap((count) => [add([1, "x", 510_000]), check([7, count])]),
+    restart,
+    add([1, "x", 9]),
+    check([7, 5]),
+    inspect(({ lastBatch }) => expect(lastBatch.stateOperators[0]).toMatchObject({ numRowsTotal: 510_000, numRowsUpdated: 9 })),
+  );
+  expect(fs.readdirSync(path.join(stream.checkpoint, "state"))).toEqual(["2", "3"]);
+});
+
 test("old entries are pruned, and a restart reads a snapshot and the deltas after it", async () => {
   const checkpoint = session.newFolder();
   const runUntil = async (batchId) => {

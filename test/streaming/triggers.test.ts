@@ -87,6 +87,22 @@ test.each([
   ),
 );
 
+test.each([
+  ["a generator that drops and repeats rows", (a) => a.select("t", F.explode(F.expr("array_repeat(k, v)"))), 3],
+  ["a static join", (a) => a.join(spark.sql("SELECT explode(array('x', 'x')) AS k"), "k"), 4],
+  ["an empty static join", (a) => a.join(spark.sql("SELECT 'x' AS k WHERE false"), "k"), 0],
+])("an aggregation counts its input and event times before %s", (_, multiply, count) =>
+  runScript(
+    session,
+    { build: (a) => multiply(a.withWatermark("t", "0 seconds").where("v < 9")).groupBy().count(), mode: "complete" },
+    add([1, "x", 1], [2, "x", 2], [3, "y", 0], [4, "x", 9]),
+    check([count]),
+    inspect(({ lastBatch }) =>
+      expect(lastBatch).toMatchObject({ numInputRows: 4, eventTime: { max: "1970-01-01T00:00:03.000Z" } }),
+    ),
+  ),
+);
+
 test("a filter guards an earlier select, as it does once Spark has reordered them", () =>
   runScript(
     session,

@@ -4,7 +4,7 @@ import type { Relation, StreamRelation, WatermarkRelation } from "../ir/relation
 import { inputsOf, isStreaming, withInputs } from "../ir/walk.js";
 import type { Dataflow } from "./dataflow.js";
 import { type EventTimes, eventMicros, eventTimesOf, eventTimeTallies } from "./event-time.js";
-import { canFlag, flagRows, type Meter } from "./flagged.js";
+import { type Meter, meteredInput } from "./metering.js";
 import { AggregateOperator } from "./operators/aggregate.js";
 import type { Outcome, StatefulOperator, Step } from "./operators/operator.js";
 import { store, summarize } from "./tables.js";
@@ -77,8 +77,9 @@ export class BatchRun implements Meter {
       return stored;
     }
     const operator = this.#dataflow.operators.get(node);
-    if (operator instanceof AggregateOperator && node.kind === "aggregate" && !node.groupingSets && canFlag(node.input)) {
-      return this.#process(node, operator, (step) => operator.processFlagged(flagRows(node.input, this), step));
+    if (operator instanceof AggregateOperator && node.kind === "aggregate") {
+      const metered = meteredInput(node, this);
+      if (metered) return this.#process(node, operator, (step) => operator.aggregate(metered, step));
     }
     const inputs: Relation[] = [];
     for (const input of inputsOf(node)) inputs.push(await this.#rows(input));

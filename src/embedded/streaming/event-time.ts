@@ -47,10 +47,14 @@ export interface EventTimes {
 export type Tally = Computed<AggregateState & Required<Pick<AggregateState, "merge">>>;
 
 /** `write` turns an argument into the figure's argument. */
-export function tally(name: string, mergeName: string, args: readonly Typed[], write = (arg: string): string => arg): Tally {
+function tally(name: string, mergeName: string, args: readonly Typed[], write = (arg: string): string => arg): Tally {
   const partial: AggregateState["partial"] = (names, call) => `CAST(${call(name, names.map(write))} AS DOUBLE)`;
   const merge = (state: string): string => `${mergeName}(${state})`;
   return { field: newField(name, DOUBLE), value: { ...aggregateState(DOUBLE, args, partial), merge } };
+}
+
+export function rowTally(): Tally {
+  return tally("count_star", "sum", []);
 }
 
 /** Tallies of a column of `eventMicros`, in which null stands for a row that does not count. */

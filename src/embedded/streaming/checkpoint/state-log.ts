@@ -64,16 +64,7 @@ export class StateLog {
     const tables: SavedTable[] = [];
     for (const [index, table] of this.#tables.entries()) {
       const rows = snapshot === batchId ? { from: table.from, rowCount: table.size } : table.changes;
-      const parts: Part[] = [];
-      for (const local of rows?.rowCount ? await this.#export(table, rows, `${batchId}-${index}`) : []) {
-        const isInline = fs.statSync(local).size <= LARGEST_INLINE_BYTES;
-        const bytes = isInline ? fs.readFileSync(local) : await fs.promises.readFile(local);
-        const file = `${index}-${parts.length}.parquet`;
-        if (isInline) payload.push(bytes);
-        else await this.#storage.publish(local, `${this.#folder}/state/${batchId}/${file}`);
-        parts.push(isInline ? { bytes: bytes.length } : { file, crc32: crc32(bytes) });
-        fs.rmSync(local, { force: true });
-      }
+      const parts = rows?.rowCount ? await this.#saveRows(table, rows, batchId, index, payload) : [];
       tables.push({ rows: rows?.rowCount ?? 0, parts, evictedUpToMs: table.evictedUpToMs });
       this.#storedRows += rows?.rowCount ?? 0;
     }
@@ -117,12 +108,32 @@ export class StateLog {
     return boundFell || size === 0 || surplus > Math.max(size, TOLERATED_SURPLUS_ROWS);
   }
 
-  async #export(table: StateTable, { from, rowCount }: CountedRows, name: string): Promise<string[]> {
-    const target = path.join(await this.#workspace.scratchFolder(), name);
+  /** Small parts are added to `payload`. */
+  async #saveRows(
+    table: StateTable,
+    { from, rowCount }: CountedRows,
+    batchId: number,
+    index: number,
+    payload: Uint8Array[],
+  ): Promise<Part[]> {
+    const target = path.join(await this.#workspace.scratchFolder(), `${batchId}-${index}`);
     const isSplit = rowCount > MOST_ROWS_IN_ONE_FILE;
     const options = `FORMAT parquet, WRITE_BLOOM_FILTER false${isSplit ? ", FILE_SIZE_BYTES '64MB'" : ""}`;
     await this.#workspace.run(`COPY (SELECT ${storedColumns(table)} FROM ${from}) TO ${quoteText(target)} (${options})`);
-    return isSplit ? fs.readdirSync(target).map((file) => path.join(target, file)) : [target];
+    const parts: Part[] = [];
+    for (const local of isSplit ? fs.readdirSync(target).map((file) => path.join(target, file)) : [target]) {
+      if (fs.statSync(local).size <= LARGEST_INLINE_BYTES) {
+        const bytes = fs.readFileSync(local);
+        payload.push(bytes);
+        parts.push({ bytes: bytes.length });
+      } else {
+        const file = `${index}-${parts.length}.parquet`;
+        parts.push({ file, crc32: crc32(await fs.promises.readFile(local)) });
+        await this.#storage.publish(local, `${this.#folder}/state/${batchId}/${file}`);
+      }
+    }
+    fs.rmSync(target, { recursive: true, force: true });
+    return parts;
   }
 
   async #readPart(batchId: number, part: Extract<Part, { file: string }>): Promise<Uint8Array> {

@@ -116,8 +116,10 @@ function mirrored(join: JoinRelation, side: Side, known: readonly Term[]): Term[
     const other = values[opposite(side)];
     if (!isNullSafe && other.kind === "column" && values[side].kind === "column") replacements.set(other.id, values[side]);
   }
-  const isOfKeys = ({ value }: Term): boolean =>
-    !hasNode(value, "script") && [...columnIdsOf(value)].every((id) => replacements.has(id));
+  const isOfKeys = ({ value }: Term): boolean => {
+    const ids = [...columnIdsOf(value)];
+    return ids.length > 0 && ids.every((id) => replacements.has(id)) && !hasNode(value, "script");
+  };
   return known.filter(isOfKeys).map((term) => substitute(term, replacements));
 }
 
