@@ -8,7 +8,15 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       { test: { ...shared, name: "node", include: ["test/**/*.test.ts"], exclude: ["test/services/**"] } },
-      { test: { ...shared, name: "services", include: ["test/services/**/*.test.ts"], fileParallelism: false } },
+      {
+        test: {
+          ...shared,
+          name: "services",
+          include: ["test/services/**/*.test.ts"],
+          fileParallelism: false,
+          globalSetup: "test/support/services-setup.ts",
+        },
+      },
     ],
   },
 });

@@ -18,6 +18,7 @@ import { isStreaming, schemaOf } from "./ir/walk.js";
 class EmbeddedBackend implements Backend {
   readonly kind = "embedded";
   readonly version = "4.3.0";
+  readonly outlivesClient = false;
   readonly #engine: Engine;
   readonly #conf: Conf;
   readonly #catalog: Catalog;

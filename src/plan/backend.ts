@@ -64,6 +64,8 @@ export interface Backend {
   readonly kind: "embedded" | "connect";
   /** The Spark version whose answers it gives. */
   readonly version: string;
+  /** Whether the session, with its queries, stays on a server after `close`. */
+  readonly outlivesClient: boolean;
   describe(plan: Plan, options?: CallOptions): Promise<PlanDescription>;
   explain(plan: Plan, mode: ExplainMode, options?: CallOptions): Promise<string>;
   run(plan: Plan, options?: CallOptions): Promise<Result>;
@@ -75,7 +77,7 @@ export interface Backend {
   startQuery(spec: QuerySpec, options?: CallOptions): Promise<QueryHandle>;
   /** Queries that were running before this client joined the session. */
   existingQueries(): Promise<readonly QueryHandle[]>;
-  /** Stops every query and frees everything, so that the process can exit. */
+  /** Frees everything, and stops every query unless the session outlives the client, so that the process can exit. */
   close(): Promise<void>;
 }
 

@@ -85,7 +85,7 @@ export class SessionCore {
   async close(): Promise<void> {
     const backend = await this.#opening?.catch(() => undefined);
     // Queries stop first, because their last batches may still make calls.
-    await this.queries.stopAll();
+    if (!backend?.outlivesClient) await this.queries.stopAll();
     if (this.#isClosed) return;
     this.#isClosed = true;
     await backend?.close();

@@ -1,8 +1,8 @@
 /** The sinks that call the user's code. */
 import { AsyncLocalStorage } from "node:async_hooks";
 import { cancelled, messageOf, SparkError } from "../../../plan/errors.js";
+import { writeEachRow } from "../../../plan/foreach.js";
 import type { BatchFunction, ForeachWriter } from "../../../plan/streaming.js";
-import { toUserValue } from "../../../plan/values.js";
 import type { Scan, StreamSink } from "../../connectors/connector.js";
 import { columnName } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
@@ -68,25 +68,8 @@ export function foreachSink(writer: ForeachWriter): StreamSink {
     description: "ForeachWriterSink",
     async addBatch(batchId, rows, workspace) {
       const stored = await store(workspace, rows);
-      const toRow = toUserValue(schemaOf(rows.output));
-      await untilStopped("FOREACH_USER_FUNCTION_ERROR", workspace, async () => {
-        let failure: unknown = null;
-        try {
-          if ((await writer.open?.(0, batchId)) === false) return;
-          for await (const page of pagesOf(workspace, stored)) {
-            for (const row of page) {
-              if (workspace.options.signal?.aborted) throw cancelled();
-              const result = writer.process(toRow(row) as Record<string, unknown>);
-              if (result !== undefined) await result;
-            }
-          }
-        } catch (error) {
-          failure = error;
-          throw error;
-        } finally {
-          await writer.close?.(failure);
-        }
-      });
+      const batch = { id: batchId, schema: schemaOf(rows.output), pages: pagesOf(workspace, stored) };
+      await untilStopped("FOREACH_USER_FUNCTION_ERROR", workspace, () => writeEachRow(writer, batch, workspace.options.signal));
       return stored.rowCount;
     },
     close: async () => {},

@@ -1,0 +1,141 @@
+import { SparkError } from "../../plan/errors.js";
+import type { Notice, QueryEvent, QueryHandle, StreamingQueryProgress, StreamingQueryStatus } from "../../plan/streaming.js";
+import type { Channel } from "../transport/channel.js";
+import { functionFailureIn, sparkError } from "../transport/errors.js";
+import { runCommand } from "../transport/execution.js";
+import type { BusEvent, Message, QueryId, QueryResult } from "../transport/messages.js";
+import { normalizeProgress } from "./progress.js";
+
+const PROGRESS_KEPT = 100;
+const STOPPED: StreamingQueryStatus = { message: "Stopped", isDataAvailable: false, isTriggerActive: false };
+
+function order({ timestamp, batchId, durationMs }: StreamingQueryProgress): string {
+  return `${timestamp} ${String(batchId).padStart(20, "0")} ${"addBatch" in durationMs}`;
+}
+
+/** The innermost error with a class in a Java stack trace. */
+function causeIn(trace: string): SparkError | undefined {
+  const innermost = [...trace.matchAll(/^Caused by: [\w.$]+: (.*)$/gm)].map(([, text]) => text);
+  const text = innermost.findLast((candidate) => candidate.startsWith("[")) ?? innermost.at(-1);
+  return functionFailureIn(trace) ?? (text === undefined ? undefined : sparkError(text));
+}
+
+/** A query that runs on the server. Events keep it current; `refresh` asks, for what events can miss. */
+export class RemoteQuery implements QueryHandle {
+  readonly id: string;
+  readonly runId: string;
+  readonly name: string | null;
+  readonly checkpoint: string | undefined;
+  isActive = true;
+  status: StreamingQueryStatus = { message: "Initializing sources", isDataAvailable: false, isTriggerActive: false };
+  recentProgress: readonly StreamingQueryProgress[] = [];
+  notices: readonly Notice[] = [];
+  error: SparkError | undefined;
+  /** What the user's own `foreachBatch` function threw, which the server knows only as text. */
+  ownFailure: unknown;
+  readonly #channel: Channel;
+  readonly #listeners: ((event: QueryEvent) => void)[] = [];
+
+  constructor(channel: Channel, { id, run_id }: QueryId, name: string | undefined, checkpoint?: string) {
+    this.#channel = channel;
+    this.id = id;
+    this.runId = run_id;
+    this.name = name || null;
+    this.checkpoint = checkpoint;
+  }
+
+  subscribe(listener: (event: QueryEvent) => void): void {
+    this.#listeners.push(listener);
+  }
+
+  async processAllAvailable(signal?: AbortSignal): Promise<void> {
+    const failure = this.isActive
+      ? await this.#ask({ process_all_available: true }, signal).then(
+          () => undefined,
+          (error: SparkError) => error,
+        )
+      : undefined;
+    if (failure?.errorClass !== "OPERATION_CANCELED") await this.refresh();
+    if (this.error ?? failure) throw this.error ?? failure;
+  }
+
+  async explain(extended: boolean): Promise<string> {
+    return (await this.#ask({ explain: { extended } })).explain?.result ?? "";
+  }
+
+  async stop(): Promise<void> {
+    if (!this.isActive) return;
+    await this.#ask({ stop: true }).catch((error) => {
+      if (this.isActive) throw error;
+    });
+    await this.refresh();
+  }
+
+  /** Fetches the status and the progress, and ends the query here if it has ended there. */
+  async refresh(hasEnded = false): Promise<void> {
+    if (!this.isActive) return;
+    const isRunning = !hasEnded && (await this.checkStatus());
+    const { recent_progress } = await this.#ask({ recent_progress: true });
+    for (const json of recent_progress?.recent_progress_json ?? []) this.#addProgress(JSON.parse(json));
+    if (!isRunning) this.end(this.#failureOf(await this.#ask({ exception: true })));
+  }
+
+  /** Whether the query still runs on the server. */
+  async checkStatus(): Promise<boolean> {
+    const {
+      status_message = "",
+      is_data_available = false,
+      is_trigger_active = false,
+      is_active = false,
+    } = (await this.#ask({ status: true })).status ?? {};
+    if (this.isActive)
+      this.status = { message: status_message, isDataAvailable: is_data_available, isTriggerActive: is_trigger_active };
+    return is_active;
+  }
+
+  receive(type: BusEvent["event_type"], event: { progress: StreamingQueryProgress; timestamp: string }): void {
+    if (type === "QUERY_PROGRESS_EVENT") this.#addProgress(event.progress);
+    else if (type === "QUERY_IDLE_EVENT") this.#emit({ kind: "idle", timestamp: event.timestamp });
+    // If this fails, the next heartbeat tries again.
+    else this.refresh(true).catch(() => {});
+  }
+
+  /** Without a notice, it withdraws the one with this code. */
+  setNotice(code: string, notice: Omit<Notice, "code"> | undefined): void {
+    this.notices = [...this.notices.filter((other) => other.code !== code), ...(notice ? [{ code, ...notice }] : [])];
+    this.#emit({ kind: "notices" });
+  }
+
+  end(error: SparkError | undefined): void {
+    if (!this.isActive) return;
+    this.isActive = false;
+    this.error = error;
+    this.status = error ? { ...STOPPED, message: `Terminated with exception: ${error.message}` } : STOPPED;
+    for (const listener of this.#listeners) listener({ kind: "terminated", error });
+  }
+
+  #failureOf({ exception }: QueryResult): SparkError | undefined {
+    if (exception?.exception_message === undefined) return undefined;
+    const text = exception.exception_message.replace(/^[\w.$]+Exception: /, "");
+    const cause = this.ownFailure ?? causeIn(exception.stack_trace ?? "");
+    const reason = cause instanceof Error ? cause.message : sparkError(text).message;
+    return new SparkError("STREAM_FAILED", `Query ${this.name ?? this.id} terminated with exception: ${reason}`, { cause });
+  }
+
+  #addProgress(raw: StreamingQueryProgress): void {
+    const progress = normalizeProgress(raw);
+    const last = this.recentProgress.at(-1);
+    if (!this.isActive || this.recentProgress.some((known) => order(known) === order(progress))) return;
+    this.recentProgress = [...this.recentProgress, progress].sort((a, b) => (order(a) < order(b) ? -1 : 1)).slice(-PROGRESS_KEPT);
+    if ("addBatch" in progress.durationMs && (!last || order(last) < order(progress))) this.#emit({ kind: "progress", progress });
+  }
+
+  #emit(event: QueryEvent): void {
+    if (this.isActive) for (const listener of this.#listeners) listener(event);
+  }
+
+  async #ask(command: Message, signal?: AbortSignal): Promise<QueryResult> {
+    const request = { streaming_query_command: { query_id: { id: this.id, run_id: this.runId }, ...command } };
+    return (await runCommand(this.#channel, request, { signal })).streaming_query_command_result ?? {};
+  }
+}
