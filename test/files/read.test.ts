@@ -106,6 +106,17 @@ test.each([
   expect(notices[code]).toContain(advice);
 });
 
+test("a line that fails at the last of many fields is found without trying every way to match the others", async () => {
+  const names = Array.from({ length: 60 }, (_, i) => `c${i}`);
+  const json = (value: string, last: string): string => `{${names.map((name) => `"${name}":${value},`).join("")}"z":${last}}\n`;
+  const schema = (type: string): string => `${names.map((name) => `${name} ${type}`).join()}, z INT`;
+  const lastOf = async (frame: { collect(): Promise<Record<string, unknown>[]> }) => (await frame.collect()).at(-1)?.z;
+  expect(await lastOf(spark.read.schema(schema("DECIMAL(20,4)")).json(fileOf(json("1.5", "true"))))).toBeNull();
+  expect(await lastOf(spark.read.schema(schema("BINARY")).json(fileOf(json("null", "true"))))).toBeNull();
+  expect(await lastOf(spark.read.json(fileOf(json("null", "1").repeat(70) + json("null", "0.5"))))).toBe(0.5);
+  expect(await lastOf(spark.read.schema(schema("INT")).option("nullValue", "-1").csv(fileOf(`${"-1,".repeat(60)}x\n`)))).toBeNull();
+});
+
 test("JSON has a depth limit", async () => {
   const nested = (depth: number): string => fileOf(`{"n":1,"deep":${"[".repeat(depth)}${"]".repeat(depth)}}\n{"n":2}\n`);
   const { rows, notices } = await observed(() => spark.read.schema("n INT").json(nested(100_000)));

@@ -44,7 +44,7 @@ export function wholeNumber(options: Options, name: string, byDefault: number): 
   return value === undefined ? byDefault : Number(value);
 }
 
-export function refuseOptions(options: Options, names: readonly string[]): void {
+function refuseOptions(options: Options, names: readonly string[]): void {
   const name = names.find((candidate) => option(options, candidate) !== undefined);
   if (name) throw unsupported(`The option "${name}"`);
 }
@@ -61,7 +61,7 @@ export function zoneOption(options: Options, settings: Settings): string {
 }
 
 export function textOptions(options: Options, settings: Settings): TextOptions {
-  refuseOptions(options, ["singleVariantColumn"]);
+  refuseOptions(options, ["singleVariantColumn", "explodeEmbeddedArray"]);
   const mode = option(options, "mode")?.toUpperCase();
   const locale = option(options, "locale");
   const common: TextOptions = {

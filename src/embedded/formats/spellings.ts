@@ -1,6 +1,7 @@
 /**
  * The spellings of values that DuckDB reads exactly as Spark does, as regular expressions that both V8 and RE2 take. DuckDB's
- * readers accept far more than Spark's, so only text that matches is left to them.
+ * readers accept far more than Spark's, so only text that matches is left to them. No two alternatives may match the
+ * same value: on a line that fails, V8 would try every combination of them across the fields.
  */
 import { isUtc } from "../../plan/time/index.js";
 import { BOOLEAN, type DataType, type IntegralKind, TIMESTAMP_NTZ } from "../../plan/types.js";
@@ -15,6 +16,8 @@ import { patternFor } from "./times.js";
 export interface Spelling extends Carried {
   readonly pattern: string;
 }
+
+export const NOTHING = String.raw`[^\s\S]`;
 
 export function escapePattern(text: string): string {
   return text.replace(/[\0-/:-@[-^`{-\x7f]/g, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);

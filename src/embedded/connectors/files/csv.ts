@@ -7,6 +7,7 @@ import { headerHint, layoutHint } from "../../formats/csv/hints.js";
 import { type CsvOptions, csvOptions } from "../../formats/csv/options.js";
 import { csvRecordPattern, csvSpelling, isNativeCsv } from "../../formats/csv/patterns.js";
 import { csvHeader, csvLine } from "../../formats/csv/print.js";
+import { invalidOption, option } from "../../formats/options.js";
 import { parsedFields } from "../../formats/record.js";
 import { constant, sql } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";
@@ -146,10 +147,12 @@ export function csvFormat(given: Options, settings: Settings): FileFormat {
             writing,
           )
         : undefined;
+      const extension = option(given, "extension") ?? "csv";
+      if (!/^\p{L}{3}$/u.test(extension)) throw invalidOption("extension", extension, "three letters");
       const line = csvLine(values, writing, settings);
       // Spark writes no empty line, so a row of one null is lost.
       return {
-        ...lineWriter(".csv", line, given, header),
+        ...lineWriter(`.${extension}`, line, given, header),
         filter: values.length === 1 ? sql(BOOLEAN)`${line} <> ''` : undefined,
       };
     },

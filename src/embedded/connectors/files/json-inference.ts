@@ -6,7 +6,7 @@ import { loosePattern } from "../../formats/json/patterns.js";
 import { isNativeShape, JSON_NUMBER, JSON_STRING } from "../../formats/json/spellings.js";
 import { parseJson } from "../../formats/json/syntax.js";
 import { malformedRecord } from "../../formats/record.js";
-import { integralPattern } from "../../formats/spellings.js";
+import { integralPattern, NOTHING } from "../../formats/spellings.js";
 import type { Findings } from "./findings.js";
 import { Inference } from "./lines/inference.js";
 import { linesPattern } from "./lines/select.js";
@@ -55,7 +55,7 @@ export class JsonInference extends Inference {
 
   protected settledLines(): RegExp | undefined {
     if (!isNativeShape(this.#type)) return undefined;
-    const line = loosePattern(this.#type, { engine: "v8", closed: true, scalar: (type) => SETTLED[type.kind] ?? "null" });
+    const line = loosePattern(this.#type, { engine: "v8", closed: true, scalar: (type) => SETTLED[type.kind] ?? NOTHING });
     return linesPattern(line, "\\r?\\n");
   }
 }

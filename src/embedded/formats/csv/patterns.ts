@@ -6,13 +6,12 @@ import {
   escapePattern,
   FLOAT_PATTERN,
   integralPattern,
+  NOTHING,
   type Spelling,
   timeSpelling,
   wholePattern,
 } from "../spellings.js";
 import type { CsvOptions } from "./options.js";
-
-const NOTHING = "(?!)";
 
 /** Whether the marks are single bytes that no number or date holds. */
 export function isNativeCsv({ separator, quote, escape: escapeMark, nullValue, maxCharsPerColumn }: CsvOptions): boolean {
@@ -62,14 +61,14 @@ function stringPattern(options: CsvOptions): string {
 
 /** A record without its line ending. Each column is a pattern for its values, or undefined for any string. */
 export function csvRecordPattern(columns: readonly (string | undefined)[], options: CsvOptions): string {
-  const quote = escapePattern(options.quote);
+  const [quote, separator, nullValue] = [options.quote, options.separator, asBytes(options.nullValue)].map(escapePattern);
   const anyString = stringPattern(options);
   const values = columns.map((column) => {
     if (column === undefined) return `(?:${anyString}|)`;
     const quoted = quote && `|${quote}(?:${column}${options.nullValue === options.emptyValue ? "|" : ""})${quote}`;
-    return `(?:${column}${quoted}${options.nullValue && `|${escapePattern(asBytes(options.nullValue))}`}|)`;
+    return nullValue ? `(?:${nullValue}|(?!${nullValue}[${separator}\\r\\n])(?:${column}${quoted}|))` : `(?:${column}${quoted}|)`;
   });
   // Spark skips a line that is blank or a comment.
   const notSkipped = `(?![\\0-\\t\\v\\f\\x0e- ]*[\\r\\n]${options.comment && `|${escapePattern(asBytes(options.comment))}`})`;
-  return notSkipped + values.join(escapePattern(options.separator));
+  return notSkipped + values.join(separator);
 }

@@ -1,15 +1,15 @@
 import type { Options } from "../../../plan/plan.js";
 import type { Settings } from "../../settings.js";
 import { flag, type TextOptions, textOptions } from "../options.js";
+import type { JsonLayout } from "./rewrite.js";
 import type { JsonSyntax } from "./syntax.js";
 
-export interface JsonOptions extends TextOptions, JsonSyntax {
+export interface JsonOptions extends TextOptions, JsonSyntax, JsonLayout {
   readonly primitivesAsString: boolean;
   readonly prefersDecimal: boolean;
   readonly inferTimestamp: boolean;
   readonly dropFieldIfAllNull: boolean;
   readonly ignoreNullFields: boolean;
-  readonly pretty: boolean;
   /** Whether a number, array or object in a STRING field keeps its spelling. It does in files; `from_json` rewrites it. */
   readonly keepsSpelling: boolean;
 }
@@ -31,6 +31,8 @@ export function jsonOptions(options: Options, settings: Settings, source: "file"
     dropFieldIfAllNull: flag(options, "dropFieldIfAllNull", false),
     ignoreNullFields: flag(options, "ignoreNullFields", settings.get("spark.sql.jsonGenerator.ignoreNullFields") !== "false"),
     pretty: flag(options, "pretty", false),
+    sortKeys: flag(options, "sortKeys", false),
+    escapesNonAscii: flag(options, "writeNonAsciiCharacterAsCodePoint", false),
     keepsSpelling: source === "file" && common.encoding === undefined,
   };
 }

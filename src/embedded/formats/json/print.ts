@@ -8,7 +8,7 @@ import type { Settings } from "../../settings.js";
 import { mapElements, memberAt } from "../nested.js";
 import { scalarText } from "../print.js";
 import type { JsonOptions } from "./options.js";
-import { prettyJson, quoteJson } from "./rewrite.js";
+import { layOutJson, quoteJson } from "./rewrite.js";
 import { type JsonNode, parseJson } from "./syntax.js";
 
 function quoted(text: Typed): Typed {
@@ -43,8 +43,9 @@ export class JsonPrinter {
   }
 
   #laidOut(json: Typed): Typed {
-    if (!this.options.pretty) return json;
-    return script(STRING, [json], (source: string) => prettyJson(parseJson(source, this.options) as JsonNode, source));
+    const { options } = this;
+    if (!options.pretty && !options.sortKeys && !options.escapesNonAscii) return json;
+    return script(STRING, [json], (source: string) => layOutJson(parseJson(source, options) as JsonNode, source, options));
   }
 
   #object(names: readonly string[], values: readonly Typed[]): Typed {

@@ -29,12 +29,27 @@ export function compactJson(node: JsonNode): string {
   }
 }
 
-/** The layout of the option `pretty`. Scalars stay as `source` spells them. */
-export function prettyJson(node: JsonNode, source: string, indent = ""): string {
+export interface JsonLayout {
+  readonly pretty: boolean;
+  readonly sortKeys: boolean;
+  readonly escapesNonAscii: boolean;
+}
+
+function arranged(node: JsonNode, source: string, layout: JsonLayout, indent: string): string {
   if (node.kind !== "object" && node.kind !== "array") return source.slice(node.start, node.end);
-  if (node.items.length === 0) return node.kind === "array" ? "[ ]" : "{ }";
-  if (node.kind === "array") return `[ ${node.items.map((item) => prettyJson(item, source, indent)).join(", ")} ]`;
-  const inner = `${indent}  `;
-  const members = node.items.map((item, i) => `${inner}${quoteJson(node.keys[i])} : ${prettyJson(item, source, inner)}`);
-  return `{\n${members.join(",\n")}\n${indent}}`;
+  const space = layout.pretty ? " " : "";
+  if (node.items.length === 0) return node.kind === "array" ? `[${space}]` : `{${space}}`;
+  if (node.kind === "array") return `[${space}${node.items.map((item) => arranged(item, source, layout, indent)).join(`,${space}`)}${space}]`;
+  const inner = indent + space + space;
+  const order = [...node.keys.keys()];
+  if (layout.sortKeys) order.sort((a, b) => Number(node.keys[a] > node.keys[b]) - Number(node.keys[a] < node.keys[b]));
+  const members = order.map((i) => `${inner}${quoteJson(node.keys[i])}${space}:${space}${arranged(node.items[i], source, layout, inner)}`);
+  return `{${members.join(",")}${indent}}`;
+}
+
+/** Scalars stay as `source` spells them. */
+export function layOutJson(root: JsonNode, source: string, layout: JsonLayout): string {
+  const text = arranged(root, source, layout, layout.pretty ? "\n" : "");
+  const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+  return layout.escapesNonAscii ? text.replace(/[\u0080-\uffff]/g, escaped) : text;
 }

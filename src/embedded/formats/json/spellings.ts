@@ -4,19 +4,20 @@ import { physicalType } from "../../engine/physical.js";
 import { sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Carrier } from "../carrier.js";
-import { FLOAT_PATTERN, integralPattern, type Spelling, timeSpelling, wholePattern } from "../spellings.js";
+import { FLOAT_PATTERN, integralPattern, NOTHING, type Spelling, timeSpelling, wholePattern } from "../spellings.js";
 import type { JsonOptions } from "./options.js";
 
 const PLAIN_CHARACTERS = String.raw`[^"\\\x00-\x1f]*`;
 const HEX = "[0-9a-fA-F]";
 /** Surrogates only in pairs. */
 const UNICODE_ESCAPE = String.raw`u(?:[0-9a-cA-CefEF]${HEX}{3}|[dD][0-7]${HEX}{2}|[dD][89abAB]${HEX}{2}\\u[dD][c-fC-F]${HEX}{2})`;
-export const JSON_STRING = String.raw`"${PLAIN_CHARACTERS}(?:\\(?:["\\/bfnrt]|${UNICODE_ESCAPE})${PLAIN_CHARACTERS})*"`;
+export const JSON_STRING = String.raw`"${PLAIN_CHARACTERS}(?:"|(?:\\(?:["\\/bfnrt]|${UNICODE_ESCAPE})${PLAIN_CHARACTERS})+")`;
 export const JSON_NUMBER = String.raw`-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d\d?)?`;
 
 /** Numbers that Java and DuckDB both print as they were written. */
 const CANONICAL_NUMBER = String.raw`0|-?[1-9]\d*|-?${wholePattern(7)}\.(?:\d{0,2}[1-9]|0)`;
-const EPOCH_SECONDS = `-?${wholePattern(12)}`;
+/** Ten digits come first and are spelt out, because V8 is slow at counting. */
+const EPOCH_SECONDS = String.raw`[1-9]${"\\d".repeat(9)}|${wholePattern(9)}|[1-9]\d{10,11}|-${wholePattern(12)}`;
 /** A double, which is how DuckDB holds a JSON fraction, keeps this many digits. */
 const DOUBLE_DIGITS = 15;
 /** Patterns grow with nesting, and some double with each level. */
@@ -33,12 +34,16 @@ export function epochSpelling(type: DataType): Spelling {
 }
 
 function decimalSpelling(type: DecimalType, options: JsonOptions): Spelling {
-  const digits = (whole: number, fraction: number): string =>
-    `-?${wholePattern(whole)}${fraction > 0 ? `(?:\\.\\d{1,${fraction}})?` : ""}`;
   const whole = type.precision - type.scale;
-  const bare = [3, 9, 13].map((most) => digits(Math.min(whole, most), Math.min(type.scale, DOUBLE_DIGITS - most)));
-  const quoted = options.locale ? [] : [`"${digits(whole, type.scale)}"`];
-  const pattern = [...new Set([...bare, digits(whole, 0), ...quoted])].join("|");
+  const fraction = (most: number): string => (type.scale > 0 ? `\\.\\d{1,${Math.min(type.scale, most)}}` : NOTHING);
+  const longer = [[4, 9], [10, 13]].filter(([least]) => least <= whole);
+  const bare = [
+    wholePattern(whole),
+    wholePattern(Math.min(whole, 3)) + fraction(DOUBLE_DIGITS - 3),
+    ...longer.map(([least, most]) => `[1-9]\\d{${least - 1},${Math.min(whole, most) - 1}}${fraction(DOUBLE_DIGITS - most)}`),
+  ];
+  const quoted = options.locale ? NOTHING : `"-?${wholePattern(whole)}(?:${fraction(type.scale)})?"`;
+  const pattern = `-?(?:${bare.join("|")})|${quoted}`;
   return { pattern, sqlType: "VARCHAR", convert: (text) => sql(type)`CAST(${text} AS ${typeName(type)})` };
 }
 
@@ -78,7 +83,7 @@ export function jsonSpelling(type: DataType, options: JsonOptions): Spelling {
     case "string":
       return direct(`${JSON_STRING}|${CANONICAL_NUMBER}|true|false`);
     default:
-      return quotedTimeSpelling(type, options) ?? direct("null");
+      return quotedTimeSpelling(type, options) ?? direct(NOTHING);
   }
 }
 
