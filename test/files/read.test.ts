@@ -114,7 +114,14 @@ test("a line that fails at the last of many fields is found without trying every
   expect(await lastOf(spark.read.schema(schema("DECIMAL(20,4)")).json(fileOf(json("1.5", "true"))))).toBeNull();
   expect(await lastOf(spark.read.schema(schema("BINARY")).json(fileOf(json("null", "true"))))).toBeNull();
   expect(await lastOf(spark.read.json(fileOf(json("null", "1").repeat(70) + json("null", "0.5"))))).toBe(0.5);
-  expect(await lastOf(spark.read.schema(schema("INT")).option("nullValue", "-1").csv(fileOf(`${"-1,".repeat(60)}x\n`)))).toBeNull();
+  expect(
+    await lastOf(
+      spark.read
+        .schema(schema("INT"))
+        .option("nullValue", "-1")
+        .csv(fileOf(`${"-1,".repeat(60)}x\n`)),
+    ),
+  ).toBeNull();
 });
 
 test("JSON has a depth limit", async () => {

@@ -39,11 +39,14 @@ function arranged(node: JsonNode, source: string, layout: JsonLayout, indent: st
   if (node.kind !== "object" && node.kind !== "array") return source.slice(node.start, node.end);
   const space = layout.pretty ? " " : "";
   if (node.items.length === 0) return node.kind === "array" ? `[${space}]` : `{${space}}`;
-  if (node.kind === "array") return `[${space}${node.items.map((item) => arranged(item, source, layout, indent)).join(`,${space}`)}${space}]`;
+  if (node.kind === "array")
+    return `[${space}${node.items.map((item) => arranged(item, source, layout, indent)).join(`,${space}`)}${space}]`;
   const inner = indent + space + space;
   const order = [...node.keys.keys()];
   if (layout.sortKeys) order.sort((a, b) => Number(node.keys[a] > node.keys[b]) - Number(node.keys[a] < node.keys[b]));
-  const members = order.map((i) => `${inner}${quoteJson(node.keys[i])}${space}:${space}${arranged(node.items[i], source, layout, inner)}`);
+  const members = order.map(
+    (i) => `${inner}${quoteJson(node.keys[i])}${space}:${space}${arranged(node.items[i], source, layout, inner)}`,
+  );
   return `{${members.join(",")}${indent}}`;
 }
 

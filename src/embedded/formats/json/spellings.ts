@@ -36,7 +36,10 @@ export function epochSpelling(type: DataType): Spelling {
 function decimalSpelling(type: DecimalType, options: JsonOptions): Spelling {
   const whole = type.precision - type.scale;
   const fraction = (most: number): string => (type.scale > 0 ? `\\.\\d{1,${Math.min(type.scale, most)}}` : NOTHING);
-  const longer = [[4, 9], [10, 13]].filter(([least]) => least <= whole);
+  const longer = [
+    [4, 9],
+    [10, 13],
+  ].filter(([least]) => least <= whole);
   const bare = [
     wholePattern(whole),
     wholePattern(Math.min(whole, 3)) + fraction(DOUBLE_DIGITS - 3),
