@@ -8,7 +8,7 @@ import {
   type WindowCall,
 } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
-import { INT, LONG } from "../../plan/types.js";
+import { BOOLEAN, INT, LONG } from "../../plan/types.js";
 import type { Message } from "../transport/messages.js";
 import { encodeLiteral, encodeType, quoteParts } from "./types.js";
 
@@ -73,15 +73,13 @@ export function encodeExpression(expression: Expression, context: ExpressionCont
       if (origin) return { unresolved_star: { plan_id: context.planId(origin) } };
       return { unresolved_star: { unparsed_target: target?.length ? `${quoteParts(target)}.*` : undefined } };
     }
-    case "call":
-      if (expression.filter || expression.withinGroup?.length || expression.ignoreNulls !== undefined) break;
-      return {
-        unresolved_function: {
-          function_name: expression.name,
-          arguments: all(expression.args),
-          is_distinct: expression.distinct,
-        },
-      };
+    case "call": {
+      const { name, args, distinct, ignoreNulls } = expression;
+      if (expression.filter || expression.withinGroup?.length) break;
+      // Outside SQL text, Spark takes IGNORE NULLS as a last argument.
+      const sent = all(ignoreNulls ? [...args, literalOf(true, BOOLEAN)] : args);
+      return { unresolved_function: { function_name: name, arguments: sent, is_distinct: distinct } };
+    }
     case "udf": {
       const { udf, args } = expression;
       // A batch without columns would not say how many rows it has.
