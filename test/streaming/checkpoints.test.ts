@@ -175,7 +175,7 @@ test("state of many rows that all keep changing is compacted, and survives resta
     check([7, 5]),
     inspect(({ lastBatch }) => expect(lastBatch.stateOperators[0]).toMatchObject({ numRowsTotal: 510_000, numRowsUpdated: 9 })),
   );
-  expect(fs.readdirSync(path.join(stream.checkpoint, "state"))).toEqual(["2", "3"]);
+  expect(fs.readdirSync(path.join(stream.checkpoint, "state"))).toEqual(["3"]);
 });
 
 test("old entries are pruned, and a restart reads a snapshot and the deltas after it", async () => {

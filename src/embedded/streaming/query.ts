@@ -15,6 +15,9 @@ import { MicroBatches, type QueryParts } from "./micro-batches.js";
 import { progressOf, Stopwatch, type TriggerReport } from "./progress.js";
 import { numberSetting } from "./settings.js";
 
+const POLL_SHARE_OF_IDLE_TIME = 0.02;
+const SLOWEST_POLL_MS = 50;
+
 /** A caller of `processAllAvailable`. Only a trigger that began after the call can tell it that nothing is left. */
 interface Waiter {
   readonly afterTrigger: number;
@@ -147,19 +150,25 @@ export class StreamingQuery implements QueryHandle {
     if (trigger.kind === "availableNow" && !isOnce) for (const source of sources) await source.freeze?.();
     // A batch that is run again is not yet "all that is available".
     let isReplay = trigger.kind === "availableNow" && checkpoint.resumption.pending !== undefined;
-    for (; !signal.aborted; isReplay = false) {
+    for (let busyAt = performance.now(); !signal.aborted; isReplay = false) {
       const startMs = this.#clock.now();
       this.#nap = new AbortController();
       const ran = await this.#fire(startMs, isOnce);
+      if (ran) busyAt = performance.now();
       if (trigger.kind !== "processingTime") {
         if (!ran || (isOnce && !isReplay)) return;
       } else if (trigger.intervalMs > 0) {
         this.status = { ...this.status, message: "Waiting for next trigger" };
         await this.#clock.sleepUntil((Math.floor(startMs / trigger.intervalMs) + 1) * trigger.intervalMs, signal);
-      } else if (!ran) await pause(this.#limits.pollMs, this.#nap.signal);
+      } else if (!ran) await pause(this.#pollMs(performance.now() - busyAt), this.#nap.signal);
       // Sources and waiters may wake the loop without end; timers and sockets must still get their turn.
       if (!ran && this.#nap.signal.aborted) await new Promise((resolve) => setImmediate(resolve));
     }
+  }
+
+  /** A query that has long been idle polls more rarely, so that many of them cost a notebook little. */
+  #pollMs(idleMs: number): number {
+    return Math.max(this.#limits.pollMs, Math.min(idleMs * POLL_SHARE_OF_IDLE_TIME, SLOWEST_POLL_MS));
   }
 
   /** Returns whether a batch ran. */

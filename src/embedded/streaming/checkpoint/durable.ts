@@ -129,7 +129,7 @@ export class DurableCheckpoint implements Checkpoint {
       const { content: stored } = await loadRecord<Metadata>(this.#storage, `${folder}/metadata`);
       if (planned >= 0) checkSignature(stored, this.#metadata, folder);
       this.#metadata = planned >= 0 ? stored : { ...this.#metadata, id: stored.id };
-    } else if (planned >= 0 || committed >= 0) {
+    } else if (LOGS.some((log) => this.#entries[log].length > 0)) {
       throw new SparkError(
         "STREAMING_CHECKPOINT_MISSING_METADATA_FILE",
         `The checkpoint ${folder} has batches but no metadata file. Restore that file, or start afresh with a new checkpointLocation.`,
