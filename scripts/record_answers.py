@@ -1,4 +1,4 @@
-"""Stores real Spark's answer in each case of test/answers/. test/support/answers.ts replays them; docs/testing.md has the format."""
+"""Stores real Spark's answer in each case of test/answers/. test/support/answers.js replays them; docs/testing.md has the format."""
 
 import argparse
 import json

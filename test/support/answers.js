@@ -1,9 +1,9 @@
-/** Runs a recorded case, from `test/answers/`, through the public API. `scripts/record-answers.py` asks Spark the same. */
+/** Runs a recorded case, from `test/answers/`, through the public API. `scripts/record_answers.py` asks Spark the same. */
+import assert from "node:assert/strict";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { functions as F, Window } from "millrace";
-import { expect } from "vitest";
 
 const ANSWERS = path.join(import.meta.dirname, "..", "answers");
 
@@ -51,10 +51,10 @@ function inAnyOrder(rows) {
 
 function expectRows(actual, expected, { ordered, expect: { schema } }) {
   const [ours, sparks] = [actual, expected].map((rows) => comparable(rows, schema.includes("float") ? 5 : 10));
-  expect(ordered ? ours : inAnyOrder(ours)).toEqual(ordered ? sparks : inAnyOrder(sparks));
+  assert.deepEqual(ordered ? ours : inAnyOrder(ours), ordered ? sparks : inAnyOrder(sparks));
 }
 
-async function contentOf(df) {
+export async function contentOf(df) {
   const names = (await df.schema()).fields.map(({ name }) => name);
   const unique = df.toDF(...names.map((_, i) => `c${i}`));
   const rows = (await unique.collect()).map((row) => Object.values(row).map(tagged));
@@ -76,7 +76,7 @@ async function checkBatch(spark, recorded, folder) {
   for (const [name, text] of Object.entries(recorded.files ?? {})) put(path.join(folder, name), text);
   for (const statement of recorded.setup ?? []) await spark.sql(statement.replaceAll("$DIR", folder)).collect();
   const { rows, ...columns } = await contentOf(dataFrameOf(spark, recorded, folder));
-  expect(columns).toEqual({ names: recorded.expect.names, schema: recorded.expect.schema });
+  assert.deepEqual(columns, { names: recorded.expect.names, schema: recorded.expect.schema });
   expectRows(rows, recorded.expect.rows, recorded);
 }
 
@@ -109,11 +109,12 @@ async function checkStream(spark, recorded, folder) {
       recorded.sink === "parquet" ? spark.read.parquet(path.join(folder, "out")) : spark.table("result"),
     );
     expected = recorded.mode === "complete" ? step.rows : expected.concat(step.rows);
-    expect([sink.names, sink.schema]).toEqual([recorded.expect.names, recorded.expect.schema]);
+    assert.deepEqual([sink.names, sink.schema], [recorded.expect.names, recorded.expect.schema]);
     expectRows(sink.rows, expected, recorded);
     const batch = query.recentProgress.filter(({ durationMs }) => "addBatch" in durationMs).at(-1);
-    expect([batch.batchId, batch.eventTime?.watermark ?? null]).toEqual([step.batchId, step.watermark]);
-    expect(batch.stateOperators.reduce((total, { numRowsTotal }) => total + numRowsTotal, 0)).toBeLessThanOrEqual(step.stateRows);
+    assert.deepEqual([batch.batchId, batch.eventTime?.watermark ?? null], [step.batchId, step.watermark]);
+    const stateRows = batch.stateOperators.reduce((total, { numRowsTotal }) => total + numRowsTotal, 0);
+    assert.ok(stateRows <= step.stateRows, `We keep ${stateRows} rows of state, and Spark ${step.stateRows}.`);
   }
 }
 
@@ -121,24 +122,33 @@ function expectFailure(error, { error: recorded, causes = [] }) {
   if (!error?.errorClass) throw error ?? new Error(`Spark fails with ${recorded}, but we answered.`);
   const family = (errorClass) => errorClass.split(".")[0];
   // Spark's legacy classes have no stable names, so any refusal of the user's query will do.
-  if (recorded.startsWith("_LEGACY"))
-    expect(["MILLRACE_UNSUPPORTED", "INTERNAL_ERROR"], error.message).not.toContain(error.errorClass);
-  else expect([recorded, ...causes].map(family), error.message).toContain(family(error.errorClass));
+  const fits = recorded.startsWith("_LEGACY")
+    ? !["MILLRACE_UNSUPPORTED", "INTERNAL_ERROR"].includes(error.errorClass)
+    : [recorded, ...causes].map(family).includes(family(error.errorClass));
+  if (!fits) throw new Error(`Spark fails with ${recorded}, but we with ${error.message}`, { cause: error });
 }
 
-/** Throws unless the session gives the answer that Spark gave. The session's time zone must be UTC. */
-export async function checkCase(spark, recorded) {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-answer-"));
-  const settings = Object.entries(recorded.conf ?? {});
+/** Runs `work` with a case's settings. The session's time zone must be UTC, and is so again afterwards. */
+export async function withSettings(spark, conf, work) {
+  const settings = Object.entries(conf ?? {});
   try {
     for (const [key, value] of settings) await spark.conf.set(key, value);
-    const run = (recorded.streams ? checkStream : checkBatch)(spark, recorded, folder);
+    return await work();
+  } finally {
+    for (const [key] of settings) await spark.conf.unset(key);
+    if (settings.length) await spark.conf.set("spark.sql.session.timeZone", "UTC");
+  }
+}
+
+/** Throws unless the session gives the answer that Spark gave. */
+export async function checkCase(spark, recorded) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-answer-"));
+  try {
+    const run = withSettings(spark, recorded.conf, () => (recorded.streams ? checkStream : checkBatch)(spark, recorded, folder));
     if (recorded.expect.error) expectFailure(await run.catch((error) => error), recorded.expect);
     else await run;
   } finally {
     for (const query of [...spark.streams.active]) await query.stop();
-    for (const [key] of settings) await spark.conf.unset(key);
-    if (settings.length) await spark.conf.set("spark.sql.session.timeZone", "UTC");
     fs.rmSync(folder, { recursive: true, force: true });
   }
 }
