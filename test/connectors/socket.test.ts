@@ -3,7 +3,7 @@ import net from "node:net";
 import fc from "fast-check";
 import type { DataFrame } from "millrace";
 import { expect, onTestFinished, test } from "vitest";
-import { LineSplitter } from "../../dist/src/embedded/connectors/line-splitter.js";
+import { LineSplitter } from "../../dist/src/clients/line-splitter.js";
 import { failureOf, newFolder, run, spark, until } from "./support.js";
 
 interface Server {

@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import { SparkSession } from "millrace";
 import { afterAll, expect, vi } from "vitest";
-import { ManualClock, manualClocks } from "../../dist/src/embedded/streaming/clock.js";
+import { ManualClock, manualClocks } from "../../dist/src/plan/clock.js";
 
 export const SCHEMA = "t TIMESTAMP, k STRING, v INT";
 

@@ -8,6 +8,7 @@ const CONNECTORS: Readonly<Record<string, () => Promise<Connector>>> = {
   text: async () => (await import("./files/connector.js")).fileConnector,
   parquet: async () => (await import("./files/connector.js")).fileConnector,
   socket: async () => (await import("./socket.js")).socketConnector,
+  zeromq: async () => (await import("./zeromq.js")).zeromqConnector,
   rate: async () => (await import("./rate.js")).rateConnector,
   "rate-micro-batch": async () => (await import("./rate-micro-batch.js")).rateMicroBatchConnector,
   memory: async () => (await import("./memory.js")).memoryConnector,

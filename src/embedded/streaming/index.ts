@@ -1,4 +1,6 @@
 /** Streaming queries on the embedded engine. `docs/streaming.md` has the rules that they follow. */
+
+import { clockNamed, MANUAL_CLOCK } from "../../plan/clock.js";
 import type { QueryHandle, QuerySpec } from "../../plan/streaming.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { StreamContext, StreamSource } from "../connectors/connector.js";
@@ -9,7 +11,6 @@ import { schemaOf } from "../ir/walk.js";
 import type { Settings } from "../settings.js";
 import { Advisor } from "./advisor.js";
 import { openCheckpoint } from "./checkpoint/open.js";
-import { manualClocks, systemClock } from "./clock.js";
 import { Dataflow } from "./dataflow.js";
 import { NoticeBoard } from "./notices.js";
 import { StreamingQuery } from "./query.js";
@@ -31,7 +32,7 @@ async function assemble({ spec, relation, engine, settings, catalog }: QueryRequ
   const dataflow = new Dataflow(relation, spec.outputMode, owner);
   const opener = await sinkOpener(spec);
   const checkpoint = await openCheckpoint(spec, opener.allowsTemporaryCheckpoint, dataflow, owner);
-  const clock = manualClocks.get(settings.get("spark.millrace.manualClock") ?? "") ?? systemClock;
+  const clock = clockNamed(settings.get(MANUAL_CLOCK));
   const board = new NoticeBoard();
   const context: StreamContext = {
     settings,

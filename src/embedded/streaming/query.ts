@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { type Clock, pause } from "../../plan/clock.js";
 import { cancelled, messageOf, SparkError } from "../../plan/errors.js";
 import type {
   Notice,
@@ -10,7 +11,6 @@ import type {
   Trigger,
 } from "../../plan/streaming.js";
 import { planLines } from "../commands/explain.js";
-import { type Clock, pause } from "./clock.js";
 import { MicroBatches, type QueryParts } from "./micro-batches.js";
 import { progressOf, Stopwatch, type TriggerReport } from "./progress.js";
 import { numberSetting } from "./settings.js";

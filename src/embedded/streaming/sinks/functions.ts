@@ -1,5 +1,6 @@
 /** The sinks that call the user's code. */
 import { AsyncLocalStorage } from "node:async_hooks";
+import { pause } from "../../../plan/clock.js";
 import { cancelled, messageOf, SparkError } from "../../../plan/errors.js";
 import { writeEachRow } from "../../../plan/foreach.js";
 import type { BatchFunction, ForeachWriter } from "../../../plan/streaming.js";
@@ -7,7 +8,6 @@ import type { Scan, StreamSink } from "../../connectors/connector.js";
 import { columnName } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { schemaOf } from "../../ir/walk.js";
-import { pause } from "../clock.js";
 import { pagesOf, store } from "../tables.js";
 
 /** How long `stop()` waits for the user's code to return. */

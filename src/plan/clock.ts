@@ -68,3 +68,9 @@ export class ManualClock implements Clock {
 
 /** A query runs on the one that the setting `spark.millrace.manualClock` names. */
 export const manualClocks = new Map<string, ManualClock>();
+
+export const MANUAL_CLOCK = "spark.millrace.manualClock";
+
+export function clockNamed(name: string | undefined): Clock {
+  return manualClocks.get(name ?? "") ?? systemClock;
+}
