@@ -1,0 +1,38 @@
+// What the tutorials say that a reader will see. It holds on both back ends.
+import { expect } from "vitest";
+import type { RanNotebook } from "../support/notebooks.js";
+
+export const TUTORIAL_CHECKS: Record<string, (notebook: RanNotebook) => void> = {
+  "01-thermostat"({ cell }) {
+    const firstHour = ["{2016-07-26 02:00:00, 2016-07-26 03:00:00}", "92", "95.0", "98"];
+    expect(cell("select * from temps").rows[2]).toEqual(firstHour);
+    expect(cell('queryName("temps")').text).toMatch(/temps: running.*2016-07-2\d/s);
+    expect(cell("const steps").rows.slice(2)).toEqual([
+      ["95 at second 1", "95", "95"],
+      ["98 at second 3", "95, 98", "96.5"],
+      ["98 at second 6", "95, 98, 98", "96.5, 98"],
+    ]);
+    expect(cell("%streams").text).toMatch(/temps.*running.*each_reading.*stopped.*averages.*stopped/s);
+  },
+
+  "02-socket-words"({ cell }) {
+    expect(cell("withLength").rows.slice(-2)).toEqual([["Hello world"], ["Hello world 11"]]);
+    expect(cell("from word_counts").rows.slice(2).map(String)).toEqual(["Hello,3", "stream,2", "world,2", "again,1"]);
+    const windows = cell("from recent_words").rows.slice(2);
+    expect(windows.map((row) => row.slice(2).join())).toEqual(["Goodbye,1", "Goodbye,1"]);
+    expect(Date.parse(windows[1][0]) - Date.parse(windows[0][0])).toBe(5000);
+  },
+
+  "03-event-time"({ cell }) {
+    const [first, second] = [
+      ["2025-03-01 12:00:00", "3", "60"],
+      ["2025-03-01 12:10:00", "3", "20"],
+    ];
+    expect(cell('"12:01"').text).toContain("No rows.");
+    expect(cell("first.notices").text).toMatch(/Append mode holds 1 window.*12:03/);
+    expect(cell('"12:16"').rows.slice(2)).toEqual([first]);
+    expect(cell('"12:12"').text).toContain("Dropped as late: 1");
+    expect(cell("const second").text).toContain("The same query: true. The same run: false.");
+    expect(cell("const second").rows.slice(2)).toEqual([first, second]);
+  },
+};
