@@ -19,10 +19,18 @@ import { type Context, inTurn, scopeOver, type Table } from "./context.js";
 import { generate, generation, resolveOutput } from "./select-list.js";
 import { scanTable, streamTable, tableOf } from "./tables.js";
 
+function requestOf(plan: Read): Read {
+  const { path, ...options } = plan.options;
+  if (path === undefined) return plan;
+  if (plan.paths.length === 0) return { ...plan, options, paths: [path] };
+  throw new SparkError("_LEGACY_ERROR_TEMP_1306", 'The path is given twice: to load(), and as the option "path". Remove one.');
+}
+
 export async function analyzeRead(plan: Read, context: Context): Promise<Table> {
   const { workspace, streams } = context.analysis;
-  if (!plan.streaming) return scanTable(await (await connectorFor(plan.format, "read")).read(plan, workspace));
-  const definition = streams.get(plan) ?? (await (await connectorFor(plan.format, "readStream")).readStream(plan, workspace));
+  if (!plan.streaming) return scanTable(await (await connectorFor(plan.format, "read")).read(requestOf(plan), workspace));
+  const definition =
+    streams.get(plan) ?? (await (await connectorFor(plan.format, "readStream")).readStream(requestOf(plan), workspace));
   streams.set(plan, definition);
   return streamTable(definition);
 }

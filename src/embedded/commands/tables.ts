@@ -197,7 +197,7 @@ export async function write(
   if (target.kind === "path") {
     const chosen = format ?? (workspace.settings.get("spark.sql.sources.default") as string);
     return (await connectorFor(chosen, "write")).write(
-      { format: chosen, path: target.path, relation, mode, partitionBy, options },
+      { format: chosen, path: target.path ?? options.path, relation, mode, partitionBy, options },
       workspace,
     );
   }
