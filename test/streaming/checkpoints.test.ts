@@ -1,5 +1,7 @@
+import { execFile } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
+import { promisify } from "node:util";
 import { functions as F } from "millrace";
 import { describe, expect, test, vi } from "vitest";
 import { localStorage } from "../../dist/src/embedded/storage/local.js";
@@ -96,6 +98,17 @@ describe("a refusal leaves the checkpoint as it was", () => {
       check(["x", 1], ["x", 3]),
     ));
 
+  test("a second live query in another process", () =>
+    runScript(
+      session,
+      { build: totals, mode: "update" },
+      inspect(async ({ folder }) => {
+        fs.mkdirSync(path.join(folder, "input"));
+        const worker = path.join(import.meta.dirname, "../../scripts/crash/worker.js");
+        await expect(promisify(execFile)(process.execPath, [worker, folder])).rejects.toThrow("CONCURRENT_QUERY");
+      }),
+    ));
+
   test("a fresh checkpoint on an old output folder", async () => {
     const output = session.newFolder();
     const spec = { build: (a) => a, configure: (writer) => writer.format("parquet").option("path", output) };
@@ -122,6 +135,14 @@ test.each(["create", "write"])("when the disk is full in %s, the query fails, an
   await stream.start();
   expect(multiset(await stream.takeRows())).toEqual(multiset([["x", 11]]));
   await stream.query.stop();
+});
+
+test("no option or setting reaches the checkpoint", async () => {
+  await spark.conf.set("spark.example.password", "hunter2");
+  const configure = (writer) => writer.format("noop").option("password", "hunter2");
+  const { checkpoint } = await runScript(session, { build: totals, mode: "update", configure }, add([1, "x", 1]), settled);
+  const texts = Object.values(contentsOf(checkpoint)).map((content) => Buffer.from(content, "base64").toString());
+  expect(texts.map((text) => text.includes("hunter2"))).toEqual([false, false, false, false]);
 });
 
 test("a batch whose commit is missing runs again on the state before it", async () => {
