@@ -2,6 +2,7 @@ import type { Backend, CallOptions, Command, ExplainMode, PlanDescription, Resul
 import { SparkError } from "../plan/errors.js";
 import type { Plan } from "../plan/plan.js";
 import type { QueryHandle, QuerySpec } from "../plan/streaming.js";
+import { SPARK_VERSION } from "../plan/version.js";
 import { analyze } from "./analyzer/index.js";
 import { Catalog, GLOBAL_DATABASE } from "./catalog/catalog.js";
 import type { CommandContext } from "./commands/context.js";
@@ -17,7 +18,7 @@ import { isStreaming, schemaOf } from "./ir/walk.js";
 /** Runs plans on DuckDB, in this process. */
 class EmbeddedBackend implements Backend {
   readonly kind = "embedded";
-  readonly version = "4.3.0";
+  readonly version = SPARK_VERSION;
   readonly outlivesClient = false;
   readonly #engine: Engine;
   readonly #conf: Conf;

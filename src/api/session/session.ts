@@ -2,6 +2,7 @@ import type { Table } from "apache-arrow";
 import { SparkError } from "../../plan/errors.js";
 import type { SqlText } from "../../plan/plan.js";
 import { structOf } from "../../plan/types.js";
+import { SPARK_VERSION } from "../../plan/version.js";
 import { isCommand } from "../../sql/index.js";
 import { entries, keywords, long, text, withOptionalCall, wrongArgument } from "../arguments.js";
 import { DataFrame } from "../dataframe/dataframe.js";
@@ -29,9 +30,6 @@ export interface RangeOptions {
   readonly step?: number | bigint;
   readonly numPartitions?: number;
 }
-
-/** The Spark release whose answers the embedded engine gives. */
-const EMBEDDED_VERSION = "4.3.0";
 
 let active: SparkSession | undefined;
 
@@ -125,7 +123,7 @@ export class SparkSession {
   /** The version of Spark that it runs on, or whose answers it gives. */
   get version(): string {
     const { backend, settings } = this[CORE];
-    if (backend || !settings[REMOTE]) return backend?.version ?? EMBEDDED_VERSION;
+    if (backend || !settings[REMOTE]) return backend?.version ?? SPARK_VERSION;
     throw new SparkError("MILLRACE_INVALID_CALL", "The server's version is not known yet. Await any action first.");
   }
 

@@ -1,9 +1,11 @@
 /** Reads and replaces the parts of structs, arrays and maps. */
+
 import { SparkError } from "../../plan/errors.js";
-import { arrayOf, INT, type StructType, sqlString } from "../../plan/types.js";
+import { INT, type StructType, sqlString } from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
-import { fragment, makeStruct, raise, raw, sql, structField, variable } from "../ir/build.js";
+import { fragment, makeStruct, raise, raw, sql, structField } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
+import { mapElements, whereThere } from "../ir/nested.js";
 import type { Typed } from "../ir/typed.js";
 import { type Settings, sameName } from "../settings.js";
 import { cast } from "../types/cast.js";
@@ -62,11 +64,8 @@ export function extract(base: Typed, key: Typed, settings: Settings): Typed {
     return { ...structField(base, fieldIndex(type, field, settings)), name: `${base.name}.${field}` };
   }
   if (type.kind === "array" && type.element.kind === "struct" && field !== undefined) {
-    const element = variable(type.element, type.containsNull);
-    const member = structField(element, fieldIndex(type.element, field, settings));
-    const members = sql(arrayOf(member.type, member.nullable), {
-      nullable: base.nullable,
-    })`list_transform(${base}, lambda ${element}: ${member})`;
+    const index = fieldIndex(type.element, field, settings);
+    const members = mapElements(base, (element) => structField(element, index));
     return { ...members, name: `${base.name}.${field}`, key: joinKey(".", keyOf(base), field) };
   }
   const name = `${base.name}[${key.name}]`;
@@ -106,7 +105,7 @@ export function updateField(
   const rebuilt = makeStruct(members);
   const step = value ? `WithField(${replacement?.name})` : "dropfield()";
   return {
-    ...sql(rebuilt.type, { nullable: struct.nullable })`CASE WHEN ${struct} IS NOT NULL THEN ${rebuilt} END`,
+    ...whereThere(struct, rebuilt),
     name: `update_fields(${struct.name}, ${step})`,
   };
 }

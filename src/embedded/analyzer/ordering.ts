@@ -1,29 +1,16 @@
 /** Makes DuckDB sort and group values as Spark does. */
+
 import { SparkError } from "../../plan/errors.js";
-import { BOOLEAN, containsType, type DataType, type MapType, sqlString } from "../../plan/types.js";
+import { containsType, type DataType, type MapType, sqlString } from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
 import { fragment, makeStruct, sql, structField, variable } from "../ir/build.js";
+import { mapElements, orderKey, whereThere } from "../ir/nested.js";
 import type { Order, Typed } from "../ir/typed.js";
 import { isOrderable } from "../types/coercion.js";
 
-/** Inside arrays and structs Spark puts nulls first and DuckDB last, so each member is paired with whether it is there. */
-function sortKey(value: Typed): Typed {
-  const flagged = (member: Typed): Typed =>
-    makeStruct([sql(BOOLEAN)`${member} IS NOT NULL`, sortKey(member)].map((part) => ({ name: "", value: part })));
-  const { type } = value;
-  if (type.kind === "array") {
-    const element = variable(type.element);
-    const body = flagged(element);
-    return sql({ ...type, element: body.type })`list_transform(${value}, lambda ${element}: ${body})`;
-  }
-  if (type.kind !== "struct") return value;
-  const members = makeStruct(type.fields.map(({ name }, i) => ({ name, value: flagged(structField(value, i)) })));
-  return sql(members.type)`CASE WHEN ${value} IS NOT NULL THEN ${members} END`;
-}
-
 export function sortable(order: Order): Order {
   const { value } = order;
-  if (isOrderable(value.type)) return { ...order, value: sortKey(value) };
+  if (isOrderable(value.type)) return { ...order, value: orderKey(value) };
   throw typeMismatch({ name: "sortorder", args: [value] }, "INVALID_ORDERING_TYPE", `${sqlString(value.type)} has no order.`);
 }
 
@@ -36,12 +23,9 @@ function withSortedMaps(value: Typed): Typed {
   if (!hasMap(type)) return value;
   if (type.kind === "struct") {
     const members = makeStruct(type.fields.map(({ name }, i) => ({ name, value: withSortedMaps(structField(value, i)) })));
-    return sql(type)`CASE WHEN ${value} IS NOT NULL THEN ${members} END`;
+    return whereThere(value, members);
   }
-  if (type.kind === "array") {
-    const element = variable(type.element);
-    return sql(type)`list_transform(${value}, lambda ${element}: ${withSortedMaps(element)})`;
-  }
+  if (type.kind === "array") return mapElements(value, withSortedMaps);
   const entry = variable(type);
   const { key, value: held } = type as MapType;
   const [sortedKey, sortedValue] = [sql(key)`struct_extract(${entry}, 'key')`, sql(held)`struct_extract(${entry}, 'value')`].map(

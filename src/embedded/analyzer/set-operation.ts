@@ -2,6 +2,7 @@ import { SparkError } from "../../plan/errors.js";
 import type { Plan, SetOperation } from "../../plan/plan.js";
 import { arrayOf, type DataType, NULL, sqlString } from "../../plan/types.js";
 import { constant, makeStruct, newField, sql, structField, variable } from "../ir/build.js";
+import { whereThere } from "../ir/nested.js";
 import type { Typed } from "../ir/typed.js";
 import { type Settings, sameName } from "../settings.js";
 import { cast } from "../types/cast.js";
@@ -50,7 +51,7 @@ function alignValues(a: Typed, b: Typed, allowMissing: boolean, settings: Settin
   const right = b.type.fields.map(({ name }, i) => ({ name, value: structField(b, i) }));
   return alignByName(left, right, allowMissing, settings)
     .map(makeStruct)
-    .map((struct, i) => sql(struct.type)`CASE WHEN ${[a, b][i]} IS NOT NULL THEN ${struct} END`);
+    .map((struct, i) => whereThere([a, b][i], struct));
 }
 
 /** A long chain of one kind of union is one operator with many inputs. */

@@ -1,5 +1,6 @@
 import { columnName, physicalType } from "../engine/physical.js";
-import { makeStruct, nextId, sql, structField, variable } from "../ir/build.js";
+import { allOnce } from "../ir/bind.js";
+import { nextId } from "../ir/build.js";
 import type { Relation, ScanRelation } from "../ir/relation.js";
 import type { AggregateState, CallWriter, Order, Script, SubqueryValue, Template, Typed } from "../ir/typed.js";
 import { contains, isVolatile, nodesOf, rewrite } from "../ir/walk.js";
@@ -73,12 +74,7 @@ function withSubqueriesFirst(template: Template): Typed | undefined {
   const isFree = (node: Typed): boolean => node.kind === "subquery" && !contains(node, ({ kind }) => kind === "variable");
   const subqueries = [...nodesOf(template)].filter(isFree);
   if (subqueries.length === 0) return undefined;
-  const values = makeStruct(subqueries.map((value) => ({ name: "", value })));
-  const holder = variable(values.type, false);
-  const body = rewrite(template, (node) =>
-    subqueries.includes(node) ? structField(holder, subqueries.indexOf(node)) : undefined,
-  );
-  return sql(template.type)`list_transform([${values}], lambda ${holder}: ${body})[1]`;
+  return allOnce(subqueries, (standIn) => rewrite(template, standIn));
 }
 
 function compileTemplate(template: Template, context: CompileContext): string {

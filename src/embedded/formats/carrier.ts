@@ -2,7 +2,7 @@
 import type { DataType, StructField } from "../../plan/types.js";
 import { quoteName } from "../engine/physical.js";
 import type { Typed } from "../ir/typed.js";
-import { mapElements, mapEntries, memberAt, repack } from "./nested.js";
+import { mapElementsAs, mapEntries, memberAt, repack } from "./nested.js";
 
 export interface Carried {
   /** The DuckDB type to read the text as. */
@@ -20,7 +20,7 @@ export function carry(type: DataType, carrier: Carrier): Required<Carried> {
   switch (type.kind) {
     case "array": {
       const { sqlType, convert } = carry(type.element, carrier);
-      return { sqlType: `${sqlType}[]`, convert: (value) => mapElements(value, type.element, convert) };
+      return { sqlType: `${sqlType}[]`, convert: (value) => mapElementsAs(value, type.element, convert) };
     }
     case "map": {
       const { sqlType, convert } = carry(type.value, carrier);

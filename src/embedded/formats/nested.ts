@@ -1,14 +1,16 @@
 /** SQL that rebuilds arrays, maps and structs from their parts. */
+
 import { type ArrayType, arrayOf, type DataType, type MapType, mapOf } from "../../plan/types.js";
 import { quoteName } from "../engine/physical.js";
-import { fragment, list, raw, sql, variable } from "../ir/build.js";
+import { fragment, list, raw, sql } from "../ir/build.js";
+import { mapElements } from "../ir/nested.js";
 import type { Typed } from "../ir/typed.js";
 
-/** `array` itself if `change` leaves its elements as they are. */
-export function mapElements(array: Typed, type: DataType, change: (element: Typed) => Typed): Typed {
-  const element = variable(type);
-  const changed = change(element);
-  return changed === element ? array : sql(arrayOf(changed.type))`list_transform(${array}, lambda ${element}: ${changed})`;
+/** `mapElements` for an array in a file's form, whose elements are to be read as `type`. */
+export function mapElementsAs(array: Typed, type: DataType, change: (element: Typed) => Typed): Typed {
+  const typed = { ...array, type: arrayOf(type) };
+  const changed = mapElements(typed, (element) => change(element));
+  return changed === typed ? array : changed;
 }
 
 function elementType(array: Typed): DataType {
@@ -18,7 +20,7 @@ function elementType(array: Typed): DataType {
 export function mapEntries(map: Typed, type: MapType, key: (key: Typed) => Typed, value: (value: Typed) => Typed): Typed {
   const keys = sql(arrayOf(type.key))`map_keys(${map})`;
   const values = sql(arrayOf(type.value))`map_values(${map})`;
-  const [newKeys, newValues] = [mapElements(keys, type.key, key), mapElements(values, type.value, value)];
+  const [newKeys, newValues] = [mapElementsAs(keys, type.key, key), mapElementsAs(values, type.value, value)];
   return newKeys === keys && newValues === values
     ? map
     : sql(mapOf(elementType(newKeys), elementType(newValues)))`map(${newKeys}, ${newValues})`;

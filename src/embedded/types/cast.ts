@@ -1,14 +1,16 @@
 /** Spark's `CAST`. */
+
 import { isDeepStrictEqual } from "node:util";
 import { SparkError } from "../../plan/errors.js";
 import { type DataType, sqlString } from "../../plan/types.js";
+import { sharing } from "../ir/bind.js";
 import { constant, makeStruct, script, sql, structField, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { Constant, Typed } from "../ir/typed.js";
 import type { Settings } from "../settings.js";
 import { type CastMode, canAssign, canCast, castMismatch, mayGiveNull, sameValues } from "./cast-rules.js";
 import { type Convert, converter } from "./convert.js";
-import { sharing, withFallback } from "./fallback.js";
+import { withFallback } from "./fallback.js";
 import { partialCast, wholeCast } from "./native-cast.js";
 
 /** A constant that does not convert stays an expression: it must fail only if it is evaluated. */

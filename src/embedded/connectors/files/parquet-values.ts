@@ -1,7 +1,7 @@
 /** Between the values in Parquet files and their physical types. */
 import { SparkError } from "../../../plan/errors.js";
 import { type DataType, isTimestamp, type StructField, sqlString } from "../../../plan/types.js";
-import { mapElements, mapEntries, memberAt, repack } from "../../formats/nested.js";
+import { mapElementsAs, mapEntries, memberAt, repack } from "../../formats/nested.js";
 import { constant, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
@@ -43,7 +43,7 @@ export class ParquetReading {
   #value(value: Typed, wanted: DataType, name: string): Typed {
     const stored = value.type;
     const as = (type: DataType) => (part: Typed) => this.#value(part, type, name);
-    if (stored.kind === "array" && wanted.kind === "array") return mapElements(value, stored.element, as(wanted.element));
+    if (stored.kind === "array" && wanted.kind === "array") return mapElementsAs(value, stored.element, as(wanted.element));
     if (stored.kind === "map" && wanted.kind === "map") return mapEntries(value, stored, as(wanted.key), as(wanted.value));
     if (stored.kind === "struct" && wanted.kind === "struct") {
       const memberOf = (index: number): Typed => memberAt(value, index, stored.fields[index].type);
@@ -73,7 +73,7 @@ export function toParquet(value: Typed): Typed {
     case "timestamp":
       return sql(type)`make_timestamptz(epoch_us(${value}))`;
     case "array":
-      return mapElements(value, type.element, toParquet);
+      return mapElementsAs(value, type.element, toParquet);
     case "map":
       return mapEntries(value, type, toParquet, toParquet);
     case "struct": {

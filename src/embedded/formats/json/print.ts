@@ -1,11 +1,13 @@
 /** SQL that prints values as Spark's JSON. */
+
 import type { Datum, DatumRow } from "../../../plan/datum.js";
 import { datumText } from "../../../plan/text.js";
 import { arrayOf, type DataType, fieldOf, isFloating, isNumeric, type MapType, STRING, structOf } from "../../../plan/types.js";
 import { list, script, sql, variable } from "../../ir/build.js";
+import { mapElements } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
-import { mapElements, memberAt } from "../nested.js";
+import { memberAt } from "../nested.js";
 import { scalarText } from "../print.js";
 import type { JsonOptions } from "./options.js";
 import { layOutJson, quoteJson } from "./rewrite.js";
@@ -82,7 +84,7 @@ export class JsonPrinter {
       case "array":
         return this.#joined(
           "[",
-          mapElements(value, type.element, (element) => orNull(this.#json(element))),
+          mapElements(value, (element) => orNull(this.#json(element))),
           "]",
         );
       case "map":

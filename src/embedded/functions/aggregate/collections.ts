@@ -1,13 +1,14 @@
 /** Aggregates that gather a group's values into an array or a text. */
+
 import { SparkError } from "../../../plan/errors.js";
 import { arrayOf, BINARY, containsType, STRING } from "../../../plan/types.js";
 import { quoteText } from "../../engine/physical.js";
 import { aggregateState, fragment, list, sql } from "../../ir/build.js";
 import { keyOf } from "../../ir/key.js";
+import { orderKey } from "../../ir/nested.js";
 import type { Order, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
 import { callText } from "./clauses.js";
-import { orderKey } from "./order-key.js";
 import { inRowOrder, listOf, orEmpty, setOf, sortedSet, tupleOf } from "./states.js";
 
 function collector(name: string, gather: (call: FunctionCall, keepNulls: boolean) => Typed): AggregateDefinition {

@@ -1,10 +1,11 @@
 /** Aggregates that pick values out of a group: by size, by another column or by position. */
+
 import { arrayOf, BOOLEAN, childTypes, INT } from "../../../plan/types.js";
 import { aggregateState, sql, structField } from "../../ir/build.js";
+import { orderKey } from "../../ir/nested.js";
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
 import { callText } from "./clauses.js";
-import { orderKey } from "./order-key.js";
 import { inRowOrder, listOf, packed, selfMerging, tupleOf } from "./states.js";
 
 type Extreme = "min" | "max";

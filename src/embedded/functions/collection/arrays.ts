@@ -1,6 +1,9 @@
 /** Functions that read, search, sort and combine arrays. */
+
 import { type ArrayType, arrayOf, BOOLEAN, INT, isIntegral, LONG, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { constant, type Fragment, fragment, list, makeStruct, raise, sql } from "../../ir/build.js";
+import { filterElements, isPresent, mapElements } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
@@ -15,19 +18,9 @@ import {
   unify,
   wrongInput,
 } from "./checks.js";
-import {
-  byDefault,
-  elementAt,
-  filterElements,
-  known,
-  mapElements,
-  once,
-  positionsTo,
-  unlessNull,
-  withDefaults,
-} from "./forms.js";
+import { byDefault, elementAt, known, positionsTo, unlessNull, withDefaults } from "./forms.js";
 import { valueAt } from "./maps.js";
-import { distinct, hasNestedElements, isPresent, sorted } from "./ordering.js";
+import { distinct, hasNestedElements, sorted } from "./ordering.js";
 
 export const INDEX_OF_ZERO = raise("INVALID_INDEX_OF_ZERO", "The index 0 is invalid. The first element has the index 1.");
 

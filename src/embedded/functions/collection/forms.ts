@@ -1,20 +1,11 @@
 /** Shapes of SQL that the string, collection and JSON functions share. */
+
 import type { Datum } from "../../../plan/datum.js";
 import { arrayOf, type DataType, LONG } from "../../../plan/types.js";
-import { constant, type Fragment, fragment, list, sql, variable } from "../../ir/build.js";
+import { constant, type Fragment, fragment, list, sql } from "../../ir/build.js";
+import { elementVariable } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import type { FunctionCall, ScalarDefinition } from "../definition.js";
-
-/**
- * Evaluates `value` once for a body that reads it several times or inside a lambda. DuckDB shares no work between the
- * branches of a `CASE`, and would compute a lambda's operand again for every element.
- */
-export function once(value: Typed, body: (value: Typed) => Typed): Typed {
-  if (value.kind !== "template" && value.kind !== "script") return body(value);
-  const bound = variable(value.type, value.nullable);
-  const result = body(bound);
-  return sql(result.type, { nullable: result.nullable })`list_transform([${value}], lambda ${bound}: ${result})[1]`;
-}
 
 /** `body`, or null when any of `args` is. */
 export function unlessNull(type: DataType, args: readonly Typed[], body: Fragment | Typed, nullable?: boolean): Typed {
@@ -47,27 +38,6 @@ export function withDefaults(defaults: readonly Typed[], definition: ScalarDefin
     },
     resolve: (call) => definition.resolve({ ...call, args: complete(call.args, call, (value) => value) }),
   };
-}
-
-export function elementVariable({ type }: Typed): Typed {
-  if (type.kind !== "array") throw new TypeError("elementVariable needs an array");
-  return variable(type.element, type.containsNull);
-}
-
-/** Gives `body` each element and its position, a bigint counted from 1. */
-type ElementBody = (element: Typed, position: Typed) => Typed;
-
-export function mapElements(array: Typed, body: ElementBody): Typed {
-  const [element, position] = [elementVariable(array), variable(LONG, false)];
-  const result = body(element, position);
-  const type = arrayOf(result.type, result.nullable);
-  return sql(type, { nullable: array.nullable })`list_transform(${array}, lambda ${element}, ${position}: ${result})`;
-}
-
-export function filterElements(array: Typed, keep: ElementBody): Typed {
-  const [element, position] = [elementVariable(array), variable(LONG, false)];
-  const test = keep(element, position);
-  return sql(array.type, { nullable: array.nullable })`list_filter(${array}, lambda ${element}, ${position}: ${test})`;
 }
 
 export function makeArray(values: readonly Typed[], element: DataType): Typed {

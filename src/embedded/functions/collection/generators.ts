@@ -1,11 +1,11 @@
 import { type DataType, NULL, type StructType, sameType, sqlString } from "../../../plan/types.js";
 import { constant, structField } from "../../ir/build.js";
+import { tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { constantArgument, type FunctionCall, type Generator, type GeneratorDefinition, typeMismatch } from "../definition.js";
 import { arrayTypeAt, wrongInput } from "./checks.js";
 import { makeArray } from "./forms.js";
 import { entriesOf } from "./maps.js";
-import { tuple } from "./ordering.js";
 
 type Columns = ReturnType<Generator["columns"]>;
 

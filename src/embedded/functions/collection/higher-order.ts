@@ -1,6 +1,9 @@
 /** Functions that take a lambda. */
+
 import { arrayOf, BOOLEAN, type DataType, INT, LONG, type MapType, mapOf, sqlString } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { constant, fragment, raise, sql, structField, variable } from "../../ir/build.js";
+import { elementVariable, filterElements, mapElements, tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { rewrite } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
@@ -8,9 +11,9 @@ import { sameValues } from "../../types/cast-rules.js";
 import { commonType } from "../../types/coercion.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { arrayTypeAt, checkOrderable, differentTypes, mapTypeAt, wrongInput } from "./checks.js";
-import { elementAt, elementVariable, filterElements, mapElements, once, positionsTo, unlessNull } from "./forms.js";
+import { elementAt, positionsTo, unlessNull } from "./forms.js";
 import { buildMap, entriesOf, keysOf, valueAt, valuesOf } from "./maps.js";
-import { distinct, sorted, tuple } from "./ordering.js";
+import { distinct, sorted } from "./ordering.js";
 
 type Applied = (...values: Typed[]) => Typed;
 

@@ -9,14 +9,16 @@ import {
   sqlString,
   structOf,
 } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { constant, fragment, list, raise, sql, structField } from "../../ir/build.js";
+import { elementVariable, mapElements } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { arrayTypeAt, differentTypes, mapTypeAt, refuseUntypedNull, unify, wrongInput } from "./checks.js";
 import { alternating } from "./constructors.js";
-import { elementAt, elementVariable, makeArray, mapElements, once } from "./forms.js";
+import { elementAt, makeArray } from "./forms.js";
 import { distinct } from "./ordering.js";
 
 export function keysOf(map: Typed): Typed {

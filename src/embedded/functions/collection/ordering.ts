@@ -1,20 +1,14 @@
 /** Sorting and de-duplicating an array as Spark does. */
+
 import { BOOLEAN, childTypes, LONG } from "../../../plan/types.js";
-import { fragment, makeStruct, sql, structField } from "../../ir/build.js";
+import { once } from "../../ir/bind.js";
+import { fragment, sql, structField } from "../../ir/build.js";
+import { elementVariable, filterElements, mapElements, orderKey, tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
-import { orderKey } from "../aggregate/order-key.js";
-import { elementAt, elementVariable, filterElements, mapElements, once } from "./forms.js";
+import { elementAt } from "./forms.js";
 
 /** Up to this length, searching an array for each of its elements is quicker than sorting it. */
 const SEARCH_LIMIT = 200;
-
-export function tuple(...values: Typed[]): Typed {
-  return makeStruct(values.map((value) => ({ name: "", value })));
-}
-
-export function isPresent(value: Typed): Typed {
-  return sql(BOOLEAN, { nullable: false })`${value} IS NOT NULL`;
-}
 
 export function hasNestedElements(array: Typed): boolean {
   return childTypes(elementVariable(array).type).length > 0;

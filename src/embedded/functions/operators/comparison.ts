@@ -2,15 +2,15 @@
 
 import { javaDecimal } from "../../../plan/text.js";
 import { BOOLEAN, type DecimalType, DOUBLE, FLOAT, isIntegral, isNumeric, LONG, sqlString } from "../../../plan/types.js";
+import { sharing } from "../../ir/bind.js";
 import { constant, fragment, list, raw, sql } from "../../ir/build.js";
+import { orderKey } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { isNested, sameValues } from "../../types/cast-rules.js";
 import { comparable, isOrderable } from "../../types/coercion.js";
 import { rescale } from "../../types/decimal.js";
-import { sharing } from "../../types/fallback.js";
 import { fitsIn } from "../../types/integers.js";
-import { orderKey } from "../aggregate/order-key.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { connect } from "./logic.js";
 import { differentTypes, infix, unified } from "./operands.js";

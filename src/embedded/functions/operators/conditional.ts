@@ -1,9 +1,10 @@
 /** `CASE` and the functions that choose among values. No branch is evaluated for a row that does not take it. */
+
 import { BOOLEAN, DOUBLE, FLOAT, INT, NULL, STRING, sqlString } from "../../../plan/types.js";
+import { sharing } from "../../ir/bind.js";
 import { constant, fragment, list, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
-import { sharing } from "../../types/fallback.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { decodeBytes } from "../string/encoding.js";
 import { compare } from "./comparison.js";

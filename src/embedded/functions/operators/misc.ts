@@ -1,4 +1,5 @@
 /** Errors on demand, the casts that are written as functions, and facts about the session. */
+
 import { userInfo } from "node:os";
 import { unsupported } from "../../../plan/errors.js";
 import {
@@ -18,11 +19,11 @@ import {
   simpleString,
   TIMESTAMP,
 } from "../../../plan/types.js";
+import { SPARK_VERSION } from "../../../plan/version.js";
 import { constant, raise, script, sql } from "../../ir/build.js";
 import { cast } from "../../types/cast.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 
-const SPARK_VERSION = "4.3.0";
 const VOLATILE = { nullable: false, volatile: true };
 
 const CAST_FUNCTIONS: readonly DataType[] = [

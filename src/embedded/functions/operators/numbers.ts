@@ -1,9 +1,10 @@
 /** Arithmetic on two integers, or two floating-point numbers, of one type. */
+
 import { type DataType, isFloating, LONG } from "../../../plan/types.js";
+import { sharing } from "../../ir/bind.js";
 import { type Fragment, fragment, raise, raw, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { CastMode } from "../../types/cast-rules.js";
-import { sharing } from "../../types/fallback.js";
 import { bitsOf, minimumOf, widened, wrapped } from "../../types/integers.js";
 
 export type Operator = "+" | "-" | "*" | "/" | "%" | "div" | "pmod";

@@ -1,10 +1,12 @@
 /** Functions that pick parts out of JSON text without a schema. */
+
 import { arrayOf, INT, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 
 import { constant, fragment, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { onlyStrings } from "../collection/checks.js";
-import { elementAt, known, makeArray, once } from "../collection/forms.js";
+import { elementAt, known, makeArray } from "../collection/forms.js";
 import { type FunctionCall, type FunctionDefinition, type Generator, typeMismatch } from "../definition.js";
 import { EVERY, type PathStep, parsePath, textAt } from "./json-path.js";
 import { readDocument, writeDocument } from "./json-text.js";

@@ -1,9 +1,10 @@
 /** Shapes of SQL that the string functions share. */
+
 import { BINARY, type DataType, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { type Fragment, fragment, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { argumentAs } from "../collection/checks.js";
-import { once } from "../collection/forms.js";
 import type { FunctionCall } from "../definition.js";
 
 export const TEXT_OR_BYTES: readonly DataType[] = [STRING, BINARY];

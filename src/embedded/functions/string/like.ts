@@ -1,8 +1,9 @@
 import { SparkError } from "../../../plan/errors.js";
 import { BOOLEAN, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { constant, fragment, list, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { known, once } from "../collection/forms.js";
+import { known } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { lowerCase } from "./letter-case.js";
 

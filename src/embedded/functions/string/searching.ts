@@ -1,9 +1,11 @@
 /** Functions that look for a plain string in another. */
+
 import { BOOLEAN, INT, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { type Fragment, fragment, raise, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { INDEX_OF_ZERO } from "../collection/arrays.js";
-import { byDefault, known, once, unlessNull, withDefaults } from "../collection/forms.js";
+import { byDefault, known, unlessNull, withDefaults } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { alike, bufferOf, isBinary, TEXT_OR_BYTES } from "./forms.js";
 

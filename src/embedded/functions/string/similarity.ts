@@ -1,8 +1,9 @@
 /** How alike two strings are. */
+
 import { DOUBLE, INT, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { once } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { isAscii } from "./forms.js";
 

@@ -1,8 +1,10 @@
 /** Functions that measure, cut, pad and trim. Positions count code points in a string and bytes in binary. */
+
 import { BINARY, INT, LONG, STRING } from "../../../plan/types.js";
+import { once } from "../../ir/bind.js";
 import { constant, type Fragment, fragment, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { byDefault, known, once, unlessNull, withDefaults } from "../collection/forms.js";
+import { byDefault, known, unlessNull, withDefaults } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { alike, asciiOr, isBinary, TEXT_OR_BYTES } from "./forms.js";
 

@@ -1,9 +1,12 @@
 /** Functions that take a regular expression. A constant pattern runs in DuckDB wherever that gives Java's answer. */
+
 import { arrayOf, BOOLEAN, INT, STRING } from "../../../../plan/types.js";
+import { once } from "../../../ir/bind.js";
 import { constant, type Fragment, fragment, list, script, sql } from "../../../ir/build.js";
+import { mapElements } from "../../../ir/nested.js";
 import type { Typed } from "../../../ir/typed.js";
 import { onlyStrings } from "../../collection/checks.js";
-import { byDefault, elementAt, known, mapElements, once, withDefaults } from "../../collection/forms.js";
+import { byDefault, elementAt, known, withDefaults } from "../../collection/forms.js";
 import { buildMap } from "../../collection/maps.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../../definition.js";
 import { isAscii } from "../forms.js";
