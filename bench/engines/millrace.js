@@ -12,9 +12,10 @@ await spark.udf.register(
 
 async function run({ views, sql, mode, checkpoint, output }) {
   const started = performance.now();
-  for (const { name, isStatic, format, schema, options, watermark } of views) {
+  for (const { name, isStatic, format, schema, options, watermark, dropDuplicates } of views) {
     const reader = (isStatic ? spark.read : spark.readStream).format(format).options(options);
-    const view = (schema ? reader.schema(schema) : reader).load();
+    const loaded = (schema ? reader.schema(schema) : reader).load();
+    const view = dropDuplicates ? loaded.dropDuplicates() : loaded;
     await (watermark ? view.withWatermark(...watermark) : view).createOrReplaceTempView(name);
   }
   const result = spark.sql(sql);

@@ -36,6 +36,7 @@ def run(views, sql, mode, checkpoint, output):
     for view in views:
         reader = spark.read if view.get("isStatic") else spark.readStream
         frame = reader.load(format=view["format"], schema=view.get("schema"), **view["options"])
+        frame = frame.dropDuplicates() if view.get("dropDuplicates") else frame
         (frame.withWatermark(*view["watermark"]) if "watermark" in view else frame).createOrReplaceTempView(view["name"])
     result = spark.sql(sql)
     writer = result.toDF(*(f"c{i}" for i, _ in enumerate(result.columns))).writeStream.trigger(availableNow=True)
