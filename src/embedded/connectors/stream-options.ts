@@ -5,6 +5,8 @@ import { type StructType, sqlString } from "../../plan/types.js";
 import { invalidOption, option } from "../formats/options.js";
 import type { ReadRequest } from "./connector.js";
 
+export { missingOption, wholeOption } from "../../plan/options.js";
+
 const DURATION_UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(us|microseconds?)$/, 0.001],
   [/^(ms|milliseconds?)$/, 1],
@@ -13,18 +15,6 @@ const DURATION_UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(h|hours?)$/, 3_600_000],
   [/^(d|days?)$/, 86_400_000],
 ];
-
-export function missingOption(name: string, expected: string): SparkError {
-  return new SparkError("INVALID_OPTION_VALUE", `The option "${name}" is missing. Set it to ${expected}.`);
-}
-
-export function wholeOption(options: Options, name: string, least: number): number | undefined {
-  const text = option(options, name);
-  if (text === undefined) return undefined;
-  const value = /^\s*\+?\d+\s*$/.test(text) ? Number(text) : Number.NaN;
-  if (Number.isSafeInteger(value) && value >= least) return value;
-  throw invalidOption(name, text, `a whole number of ${least} or more`);
-}
 
 /** In milliseconds. A number without a unit counts in `bareUnit`. */
 export function durationOption(options: Options, name: string, bareUnit: "ms" | "s"): number | undefined {

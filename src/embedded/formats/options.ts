@@ -1,8 +1,11 @@
 /** The options that JSON and CSV share, and readers for option values. Names are given as documented, in mixed case. */
-import { SparkError, unsupported } from "../../plan/errors.js";
+import { unsupported } from "../../plan/errors.js";
+import { flag, invalidOption, option } from "../../plan/options.js";
 import type { Options } from "../../plan/plan.js";
 import { checkZone } from "../../plan/time/index.js";
 import type { Settings } from "../settings.js";
+
+export { flag, invalidOption, option };
 
 export type ParseMode = "PERMISSIVE" | "DROPMALFORMED" | "FAILFAST";
 
@@ -20,22 +23,6 @@ export interface TextOptions {
   readonly timeFallback: boolean | undefined;
   /** Undefined for the default, `en-US`. */
   readonly locale: string | undefined;
-}
-
-export function invalidOption(name: string, value: string, expected: string): SparkError {
-  return new SparkError("INVALID_OPTION_VALUE", `The option "${name}" must be ${expected}, but is ${JSON.stringify(value)}.`);
-}
-
-/** The value of the first of these names that is set. */
-export function option(options: Options, ...names: readonly string[]): string | undefined {
-  return names.map((name) => options[name.toLowerCase()]).find((value) => value !== undefined);
-}
-
-export function flag<Default extends boolean | undefined>(options: Options, name: string, byDefault: Default): boolean | Default {
-  const value = option(options, name);
-  if (value === undefined) return byDefault;
-  if (!/^(true|false)$/i.test(value)) throw invalidOption(name, value, "true or false");
-  return value.toLowerCase() === "true";
 }
 
 export function wholeNumber(options: Options, name: string, byDefault: number): number {
