@@ -24,6 +24,18 @@ const COMMANDS: Readonly<Record<string, Entry>> = {
     usesEngine: true,
     load: () => import("./run.js"),
   },
+  submit: {
+    usage: `[--name NAME] [--master local[N] | --remote sc://HOST:PORT] [--driver-memory SIZE] [--driver-cores N]
+        [--conf KEY=VALUE]... [--properties-file FILE] [--supervise] APP [ARGUMENT]...`,
+    summary: "Runs a .ts, .js or .ipynb application until its queries end. Exits with 1 if one fails.",
+    load: () => import("./submit.js"),
+  },
+  serve: {
+    usage: `--apps DIR... [--port 8998] [--host 127.0.0.1] [--state DIR] [--max-jobs 8]
+        [--token-file FILE] [--users-file FILE] [--conf KEY=VALUE]... [--properties-file FILE]`,
+    summary: "Runs the applications in DIR on request, through Apache Livy's batch API.",
+    load: () => import("./serve.js"),
+  },
 };
 
 const [name = "--help", ...args] = process.argv.slice(2);

@@ -1,6 +1,7 @@
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import type { Json, Outgoing } from "../kernel/protocol/wire.js";
 import { CommandError } from "./command.js";
+import { writeWhole } from "./write-whole.js";
 
 export interface NotebookCell {
   readonly cell_type: string;
@@ -31,9 +32,7 @@ export function readNotebook(file: string): NotebookFile {
 
 /** The file may be the notebook that was run, so it is never left half written. */
 export function writeNotebook(file: string, notebook: NotebookFile): void {
-  const temporary = `${file}.${process.pid}.tmp`;
-  writeFileSync(temporary, `${JSON.stringify(notebook, null, 1)}\n`);
-  renameSync(temporary, file);
+  writeWhole(file, `${JSON.stringify(notebook, null, 1)}\n`);
 }
 
 /** Turns the kernel's messages into cells' outputs, as a front end does. */

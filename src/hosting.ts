@@ -10,6 +10,7 @@ import { openBackend } from "./backends.js";
 import type { OutputMode, QueryEvent, SinkSpec, Trigger } from "./plan/streaming.js";
 
 export { type Caller, type Host, setHost } from "./api/session/caller.js";
+export { currentLaunch, setLaunch } from "./api/session/launch.js";
 export { lazySession } from "./api/session/session.js";
 export type { Notice, QueryEvent } from "./plan/streaming.js";
 export { splitStatements } from "./sql/index.js";

@@ -44,9 +44,19 @@ export const load: LoadHook = async (address, context, next) => {
   }
   if (TYPESCRIPT.test(file)) return { format: "module", source: withChecks(await compileFile(file)), shortCircuit: true };
   const result = await next(address, context);
-  if (result.format !== "module" || !isUsersFile(url)) return result;
-  return { ...result, source: withChecks(readFileSync(file, "utf8")) };
+  if (!isUsersFile(url)) return result;
+  const isModule = result.format === "module" || (file.endsWith(".js") && hasImports(readFileSync(file, "utf8")));
+  return isModule ? { ...result, format: "module", source: withChecks(readFileSync(file, "utf8")) } : result;
 };
+
+/** Such a file is a module even below a package.json that says otherwise, as the one from `npm init` does. */
+function hasImports(code: string): boolean {
+  try {
+    return parseJavaScript(code).body.some(({ type }) => type === "ImportDeclaration");
+  } catch {
+    return false;
+  }
+}
 
 /** TypeScript lets a relative import leave out its extension, or say `.js` for `.ts`. */
 function spellings(specifier: string): string[] {

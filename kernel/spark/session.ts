@@ -1,4 +1,4 @@
-import { hasStarted, lazySession } from "../../src/hosting.js";
+import { currentLaunch, hasStarted, lazySession } from "../../src/hosting.js";
 import { SparkSession } from "../../src/index.js";
 import type { SessionLog } from "./log.js";
 import { overDefaults, type Settings, toConf } from "./settings.js";
@@ -43,7 +43,8 @@ export class Session {
 
   #create(): SparkSession {
     const spark = lazySession(() => {
-      const conf = toConf(this.settings);
+      // What `millrace submit` was given outranks the defaults, but not `%%configure`.
+      const conf = { ...toConf(this.settings), ...currentLaunch().settings, ...toConf(this.#configured) };
       this.#log.conf = conf;
       return conf;
     });

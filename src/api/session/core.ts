@@ -5,6 +5,7 @@ import type { DataFrame } from "../dataframe/dataframe.js";
 import type { QueryRegistry } from "../streaming/registry.js";
 import { claimFailures, Engine } from "./engine.js";
 import { abortable, currentCallback, currentCaller, Lane } from "./lanes.js";
+import { currentLaunch } from "./launch.js";
 import type { SparkSession } from "./session.js";
 
 export type Settings = Record<string, string>;
@@ -46,7 +47,7 @@ export class SessionCore {
   /** The settings that the back end was, or would be, opened with. */
   get settings(): Settings {
     if (this.#opening && this.#openedWith) return this.#openedWith;
-    const settings = { ...this.#settings(), ...this.overrides };
+    const settings = { ...currentLaunch().settings, ...this.#settings(), ...this.overrides };
     const remote = settings[REMOTE] ?? process.env.SPARK_REMOTE;
     return remote ? { ...settings, [REMOTE]: remote } : settings;
   }

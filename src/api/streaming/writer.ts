@@ -7,6 +7,7 @@ import { type Path, tableName } from "../io/configurable.js";
 import { type WriteOptions, Writer } from "../io/writer.js";
 import type { Caller } from "../session/caller.js";
 import { currentCaller, runCallback } from "../session/lanes.js";
+import { currentLaunch } from "../session/launch.js";
 import { consoleSink } from "./console.js";
 import type { StreamingQuery } from "./query.js";
 import { planTrigger, type TriggerOptions } from "./trigger.js";
@@ -120,6 +121,7 @@ export class DataStreamWriter extends Writer {
       const start = (): Promise<QueryHandle> => engine.backend.startQuery(spec, engine.options);
       const query = core.queries.adopt(core, await (caller.inBackground?.(start) ?? start()), spec);
       caller.queryStarted?.(query);
+      currentLaunch().queryStarted?.(query);
       return query;
     });
   }

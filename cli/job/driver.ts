@@ -1,0 +1,54 @@
+// The process of one run of an application. `Supervisor` starts it, and sends it the job.
+import { once } from "node:events";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { registerModuleHooks } from "../../kernel/cells/modules.js";
+import { maskKnownSecrets } from "../../kernel/spark/secrets.js";
+import { setLaunch } from "../../src/hosting.js";
+import { CommandError } from "../command.js";
+import { ignoreClosedOutput, logTo, terminal } from "../terminal.js";
+import { Application } from "./application.js";
+import { type Job, policyOf, STOP_SIGNALS } from "./job.js";
+
+const [{ app, args, conf }] = (await once(process, "message")) as [Job];
+const isNotebook = app.endsWith(".ipynb");
+process.argv = [process.execPath, app, ...args];
+// Libraries take this for a sign that a process manager is listening.
+process.send = undefined;
+ignoreClosedOutput();
+maskErrorOutput();
+
+const application = new Application(logTo(terminal.stderr), policyOf(conf).stopTimeoutMs);
+// A notebook has a default name of its own.
+const settings = isNotebook ? conf : { "spark.app.name": path.basename(app), ...conf };
+setLaunch({ settings, queryStarted: (query) => application.follow(query) });
+for (const signal of STOP_SIGNALS) process.on(signal, () => application.stop(signal));
+// Nobody could stop a driver whose supervisor was killed.
+process.on("disconnect", () => application.stop("SIGHUP"));
+process.channel?.unref();
+if (process.connected) application.run(isNotebook ? runNotebook : runScript);
+
+/** Standard output is left alone, because it is the application's data. */
+function maskErrorOutput(): void {
+  const write = terminal.stderr as (...args: unknown[]) => boolean;
+  terminal.stderr = (text: unknown, ...rest: unknown[]): boolean =>
+    write(typeof text === "string" ? maskKnownSecrets(text, conf) : text, ...rest);
+  process.stderr.write = terminal.stderr;
+}
+
+async function runScript(): Promise<void> {
+  process.on("uncaughtException", (error) => application.fail(error));
+  registerModuleHooks();
+  await import(pathToFileURL(app).href);
+}
+
+async function runNotebook(): Promise<void> {
+  const [{ readNotebook }, { openNotebook, runCells }] = await Promise.all([
+    import("../notebook-file.js"),
+    import("../notebook-run.js"),
+  ]);
+  const file = readNotebook(app);
+  process.chdir(path.dirname(app));
+  const failed = await runCells(file, openNotebook());
+  if (failed) throw new CommandError(`The cell In [${failed}] failed.`);
+}
