@@ -12,6 +12,7 @@ import { write } from "./commands/tables.js";
 import { createView, refuseStream } from "./commands/views.js";
 import { Conf, MAX_RESULT_ROWS } from "./conf.js";
 import { Engine } from "./engine/engine.js";
+import { tooDeep } from "./engine/errors.js";
 import { Workspace } from "./engine/workspace.js";
 import { isStreaming, schemaOf } from "./ir/walk.js";
 
@@ -141,10 +142,14 @@ class EmbeddedBackend implements Backend {
     options.signal?.addEventListener("abort", abort);
     const action = Workspace.use(this.#engine, this.#conf.settings(), { ...options, signal: controller.signal }, (workspace) =>
       work({ catalog: this.#catalog, conf: this.#conf, workspace }),
-    ).finally(() => {
-      options.signal?.removeEventListener("abort", abort);
-      this.#actions.delete(action);
-    });
+    )
+      .catch((error) => {
+        throw error instanceof RangeError && error.message.includes("call stack") ? tooDeep() : error;
+      })
+      .finally(() => {
+        options.signal?.removeEventListener("abort", abort);
+        this.#actions.delete(action);
+      });
     this.#actions.set(action, controller);
     return action;
   }

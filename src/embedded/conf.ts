@@ -44,6 +44,14 @@ const STATIC = /^spark\.(driver\.|executor\.|master$|sql\.warehouse\.dir$|jars)/
 
 const SECRET_KEY = /secret|password|token|credential|access[.]?key|account\.key|\.sas\.|jaas/i;
 
+export function redacted(key: string, value: string): string {
+  return SECRET_KEY.test(key) || /\b(token|password)=/i.test(value) ? "*********(redacted)" : value;
+}
+
+/** Legacy settings about things that the engine does not have, or that only let Spark do what the engine does anyway. */
+const HARMLESS_LEGACY =
+  /RebaseModeIn(Read|Write)$|\.(createHiveTableByDefault|charVarcharAsString|allowUntypedScalaUDF|setCommandRejectsSparkCoreConfs)$|\.legacy\.(avro|orc|jdbc|execution|mssqlserver|mysql|oracle|postgres|db2|bucketedTableScan)\./;
+
 function check(key: string, value: string): void {
   if (key === TIME_ZONE) {
     try {
@@ -63,8 +71,8 @@ function check(key: string, value: string): void {
   }
   const isFixed = Object.hasOwn(FIXED, key);
   const differs = isFixed
-    ? value.toLowerCase() !== FIXED[key].toLowerCase()
-    : key.startsWith("spark.sql.legacy.") && !/^(false|corrected|exception)$/i.test(value);
+    ? !(FIXED[key] === "CORRECTED" ? ["corrected", "exception"] : [FIXED[key].toLowerCase()]).includes(value.trim().toLowerCase())
+    : key.startsWith("spark.sql.legacy.") && !HARMLESS_LEGACY.test(key) && !/^(false|corrected|exception)$/i.test(value);
   if (differs) throw unsupported(`Setting ${key} to ${value}`, "Leave it at Spark's default, or run the query on Spark.");
 }
 
@@ -124,8 +132,7 @@ export class Conf {
   /** A value as `SET` shows it. */
   shown(key: string): string {
     const value = this.get(key);
-    if (value === undefined) return "<undefined>";
-    return SECRET_KEY.test(key) || /\b(token|password)=/i.test(value) ? "*********(redacted)" : value;
+    return value === undefined ? "<undefined>" : redacted(key, value);
   }
 
   settings(): Settings {

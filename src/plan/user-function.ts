@@ -8,9 +8,10 @@ export function onDatums(
   fn: UserFunction["fn"],
   argumentTypes: readonly DataType[],
   returnType: DataType,
+  timeZone?: string,
 ): (...datums: Datum[]) => Datum {
   const decoders = argumentTypes.map((type) => toUserValue(type));
-  const encode = fromUserValue(returnType);
+  const encode = fromUserValue(returnType, timeZone === undefined ? undefined : () => timeZone);
   return (...datums) => {
     const result = fn(...(datums.map((datum, i) => decoders[i](datum)) as never[]));
     if (!(result instanceof Promise)) return encode(result);

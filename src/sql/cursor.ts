@@ -22,7 +22,7 @@ export class Cursor {
   private closers?: Map<number, number>;
 
   constructor(text: string) {
-    checkLength(text);
+    checkLength(text.length);
     this.text = text;
     this.tokens = tokenize(text);
   }

@@ -14,11 +14,11 @@ const MAX_NODES = 2 * MAX_SQL_LENGTH;
 export const TOO_COMPLEX = "FAILED_TO_PARSE_TOO_COMPLEX";
 export const SPLIT_ADVICE = "Split it into steps, with views or WITH.";
 
-export function checkLength(text: string): void {
-  if (text.length <= MAX_SQL_LENGTH) return;
+export function checkLength(length: number): void {
+  if (length <= MAX_SQL_LENGTH) return;
   throw new SparkError(
     TOO_COMPLEX,
-    `The SQL text has ${text.length} characters, and the limit is ${MAX_SQL_LENGTH}. Pass data through createDataFrame or a file.`,
+    `The SQL text has ${length} characters, and the limit is ${MAX_SQL_LENGTH}. Pass data through createDataFrame or a file.`,
   );
 }
 

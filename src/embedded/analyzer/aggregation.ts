@@ -5,7 +5,7 @@ import { columnOf, newField, sql } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Computed, Field, Relation } from "../ir/relation.js";
 import type { AggregateState, ColumnRef, SubqueryValue, Typed } from "../ir/typed.js";
-import { columnIdsIn, computed, contains, extend, rewrite } from "../ir/walk.js";
+import { columnIdsIn, computed, contains, extend, nodesOf, rewrite } from "../ir/walk.js";
 import { hasAggregate, hasWindow } from "./common.js";
 import type { Stage } from "./context.js";
 import { groupable } from "./ordering.js";
@@ -69,7 +69,7 @@ export class Aggregation {
         return { ...columnOf(this.#state(node)), type: node.type, nullable: node.nullable };
       if (isGroupingCall(node)) return this.#grouping(node);
       if (node.kind === "column" && isLoose(node.id)) throw onLoose(node.name);
-      if (node.kind === "subquery") this.#checkSubquery(node, isLoose, onLoose);
+      if (node.kind === "subquery" && [...columnIdsIn(node.relation)].some(isLoose)) throw onLoose(node.name);
       return undefined;
     });
     return this.#groups.sets && !hasAggregate(value) && !isGroupingCall(value) && rewritten.kind !== "constant"
@@ -108,18 +108,17 @@ export class Aggregation {
     );
   }
 
-  #checkSubquery(
-    { form, relation, name }: SubqueryValue,
-    isLoose: (id: number) => boolean,
-    onLoose: (name: string) => SparkError,
-  ): void {
-    const read = [...columnIdsIn(relation)];
-    if (read.some(isLoose)) throw onLoose(name);
-    if (form !== "scalar" || !read.some((id) => this.#inputIds.has(id))) return;
-    throw new SparkError(
-      "SCALAR_SUBQUERY_IS_IN_GROUP_BY_OR_AGGREGATE_FUNCTION",
-      `The correlated subquery "${name}" is neither grouped by nor aggregated. Put it inside first().`,
-    );
+  /** A select list, unlike `HAVING`, cannot hold a scalar subquery that reads the keys. */
+  checkSelected(rewritten: Typed): void {
+    const isCorrelated = ({ relation }: SubqueryValue): boolean =>
+      [...columnIdsIn(relation)].some((id) => this.#inputIds.has(id));
+    for (const node of nodesOf(rewritten)) {
+      if (node.kind !== "subquery" || node.form !== "scalar" || !isCorrelated(node)) continue;
+      throw new SparkError(
+        "SCALAR_SUBQUERY_IS_IN_GROUP_BY_OR_AGGREGATE_FUNCTION",
+        `The correlated subquery "${node.name}" is neither grouped by nor aggregated. Put it inside first().`,
+      );
+    }
   }
 
   #operand(value: Typed): ColumnRef {

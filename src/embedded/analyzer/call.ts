@@ -1,22 +1,27 @@
 /** Resolves a function call through the function tables. */
+
 import { SparkError, unsupported } from "../../plan/errors.js";
-import type { Call, Lambda } from "../../plan/expression.js";
+import { type Call, callOf, type Expression, type Lambda } from "../../plan/expression.js";
+import { balance } from "../../sql/limits.js";
 import type { AggregateDefinition, FunctionCall, FunctionDefinition, Generator } from "../functions/definition.js";
 import { FUNCTIONS } from "../functions/registry.js";
 import { ONLY_ON_SPARK } from "../functions/unsupported.js";
 import { nextId, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { BoundLambda } from "../ir/relation.js";
-import type { Order, ResolvedWindow, SubqueryValue, Typed } from "../ir/typed.js";
+import type { Order, ResolvedWindow, Typed } from "../ir/typed.js";
 import { columnIdsOf, isStreaming, isVolatile, rewrite } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { fitArguments, type Given, resolveArguments } from "./arguments.js";
-import { asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
+import { type Argument, asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
 import { resolve, type Scope } from "./context.js";
+import { borrowed } from "./names.js";
 import { PLAN_FUNCTIONS } from "./plan-functions.js";
+import { resolveSubquery } from "./subquery.js";
 import { resolveUdf } from "./udf.js";
 
+const LONGEST_CHAIN = 100;
 const COMMUTATIVE = new Set(["+", "*", "=", "<=>", "&", "|", "^"]);
 
 export function definitionOf(name: string, scope: Scope): FunctionDefinition {
@@ -161,7 +166,7 @@ async function resolveFilter({ filter }: Call, scope: Scope): Promise<Typed | un
   );
 }
 
-function checkOperands(name: string, operands: readonly Typed[], scope: Scope): void {
+function checkOperands(name: string, operands: readonly Typed[]): void {
   if (operands.some(hasAggregate)) {
     throw new SparkError(
       "NESTED_AGGREGATE_FUNCTION",
@@ -171,10 +176,12 @@ function checkOperands(name: string, operands: readonly Typed[], scope: Scope): 
   if (operands.some(hasWindow)) {
     throw new SparkError("_LEGACY_ERROR_TEMP_1031", `\`${name}\` cannot take a window function. Compute that in a subquery.`);
   }
-  const read = operands.flatMap((operand) => [...columnIdsOf(operand)]);
-  if (scope.context.outer && read.length && !scope.stage.relation.output.some((field) => read.includes(field.id))) {
-    throw unsupported(`\`${name}\` over the columns of an outer query`, "Compute the aggregate in a CTE first.");
-  }
+}
+
+/** Such an aggregate belongs to the query around the subquery in which it is written. */
+function readsOnlyOuterColumns(operands: readonly Argument[], { stage }: Scope): boolean {
+  const read = operands.flatMap(({ value }) => [...columnIdsOf(value)]);
+  return read.length > 0 && !stage.relation.output.some((field) => read.includes(field.id));
 }
 
 /** An `OVER` clause, whose frame depends on the function. */
@@ -202,7 +209,6 @@ export async function resolveAggregate(
     checkOperands(
       call.name,
       [...given, ...withinGroup].map(({ value }) => value),
-      scope,
     );
   const distinct = call.distinct === true;
   const use = over ? "window" : isStreaming(scope.stage.relation) ? "stream" : "batch";
@@ -220,18 +226,32 @@ export async function resolveAggregate(
     if (operands.has(node)) return node;
     return node.kind === "aggregate" ? { ...node, distinct, filter, over: window, key: joinKey(key, count++) } : undefined;
   });
-  return finished(
+  const value = finished(
     modified,
     `${prepared.name()}${filter ? ` FILTER (WHERE ${filter.name})` : ""}${windowName ? ` OVER (${windowName})` : ""}`,
     key,
   );
+  const { outer } = scope.context;
+  return outer && !over && readsOnlyOuterColumns([...given, ...withinGroup], scope) ? borrowed(value, outer) : value;
 }
 
-export async function resolveCall(call: Call, scope: Scope): Promise<Typed> {
+/** `reduce` over a long list of conditions makes a chain too deep for DuckDB. It becomes a tree, as it does in SQL text. */
+function balanced(call: Call): Call {
+  if (call.name !== "and" && call.name !== "or") return call;
+  const terms: Expression[] = [];
+  let rest: Expression = call;
+  for (; rest.kind === "call" && rest.name === call.name && rest.args.length === 2; rest = rest.args[0]) terms.push(rest.args[1]);
+  if (terms.length < LONGEST_CHAIN) return call;
+  return balance([rest, ...terms.reverse()], (left, right) => callOf(call.name, left, right)) as Call;
+}
+
+export async function resolveCall(written: Call, scope: Scope): Promise<Typed> {
+  // Starts each level on an empty stack, so that a long chain cannot overflow it.
+  await undefined;
+  const call = balanced(written);
   const negated = call.name === "not" && call.args.length === 1 ? parsed(call.args[0], scope.context.settings) : undefined;
   if (negated?.kind === "subquery" && negated.form === "in") {
-    const test = (await resolve(negated, scope)) as SubqueryValue;
-    return { ...test, form: "notIn", name: `(NOT ${test.name})` };
+    return resolveSubquery(negated, scope, true);
   }
   const udf = scope.context.analysis.catalog.functions.get(call.name);
   if (udf) return resolveUdf(udf, call.args, scope);

@@ -1,20 +1,21 @@
 /** Helpers that the expression and operator modules share. */
+
 import { SparkError } from "../../plan/errors.js";
 import type { Expression, SortOrder } from "../../plan/expression.js";
 import { BOOLEAN, sqlString } from "../../plan/types.js";
-import { parseExpression } from "../../sql/index.js";
 import { asPredicate } from "../functions/operators/logic.js";
 import { nextId } from "../ir/build.js";
 import type { Order, Typed } from "../ir/typed.js";
 import { contains, isVolatile } from "../ir/walk.js";
 import type { Settings } from "../settings.js";
+import { expressionOf } from "../sql-text.js";
 import { cast } from "../types/cast.js";
 import { inTurn, resolve, type Scope } from "./context.js";
 import { expandStar } from "./star.js";
 
 /** The expression that SQL text from `expr()` stands for; any other expression as it is. */
 export function parsed(expression: Expression, settings: Settings): Expression {
-  return expression.kind === "text" ? parseExpression(expression.text, settings) : expression;
+  return expression.kind === "text" ? expressionOf(expression.text, settings) : expression;
 }
 
 /** Names a computed value. It loses the watermark mark, and keeps its key if it is just one of the operands. */

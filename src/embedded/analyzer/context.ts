@@ -3,7 +3,7 @@ import type { Plan, SqlText } from "../../plan/plan.js";
 import type { Catalog, TemporaryViews } from "../catalog/catalog.js";
 import type { StreamDefinition } from "../connectors/connector.js";
 import type { Workspace } from "../engine/workspace.js";
-import type { Relation } from "../ir/relation.js";
+import type { Computed, Relation } from "../ir/relation.js";
 import type { ColumnRef, Typed } from "../ir/typed.js";
 import type { Settings } from "../settings.js";
 
@@ -43,6 +43,15 @@ export interface Analysis {
   operatorCount: number;
 }
 
+/** What a subquery sees of the query around it. */
+export interface Outer {
+  readonly scope: Scope;
+  /** The values taken from there. */
+  readonly used: Typed[];
+  /** Those that are aggregates, which that query must compute, and the columns that stand for them. */
+  readonly aggregates: Computed[];
+}
+
 /** Where in the statement a plan stands. */
 export interface Context {
   readonly analysis: Analysis;
@@ -54,8 +63,7 @@ export interface Context {
   readonly parameters?: SqlText["args"];
   /** Whether the plan came from SQL text, where integers in `GROUP BY` and `ORDER BY` are positions. */
   readonly inSql: boolean;
-  /** For a subquery: the scope around it, and the names taken from there. */
-  readonly outer?: { readonly scope: Scope; readonly used: Typed[] };
+  readonly outer?: Outer;
   /** The two entry points, handed down so that modules need not import each other in a circle. */
   analyze(plan: Plan, context: Context): Promise<Table>;
   resolve(expression: Expression, scope: Scope): Promise<Typed>;

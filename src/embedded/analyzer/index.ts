@@ -1,13 +1,14 @@
 /** Resolves a plan's names and types as Spark 4 does. */
+
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { Plan, SqlText } from "../../plan/plan.js";
-import { parseStatement } from "../../sql/index.js";
 import type { Catalog, View } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
 import { localScan } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
 import { ONE_ROW } from "../ir/walk.js";
+import { statementOf } from "../sql-text.js";
 import { analyzeDrop, analyzeRename, analyzeWithColumns } from "./columns.js";
 import { resolveValues } from "./common.js";
 import { analyzeWith } from "./common-tables.js";
@@ -36,8 +37,7 @@ export interface Analyzed {
 function analyzeSql(plan: SqlText, context: Context): Promise<Table> | Table {
   const result = context.analysis.catalog.commandResults.get(plan);
   if (result) return scanTable(result);
-  const { timeZone, ansi } = context.settings;
-  const statement = parseStatement(plan.text, { timeZone, ansi, args: plan.args });
+  const statement = statementOf(plan, context.settings);
   if (statement.kind === "query")
     return analyzePlan(statement.plan, { ...context, inSql: true, parameters: plan.args, commonTables: new Map() });
   throw new SparkError("COMMAND_NOT_EXECUTED", "This SQL command failed or never ran, so it has no rows.");
@@ -51,7 +51,7 @@ async function analyzeParse(plan: Plan & { kind: "parse" }, input: Table, { anal
 }
 
 async function analyzeUnary(
-  plan: Exclude<Extract<Plan, { input: Plan }>, { kind: "with" | "sort" }>,
+  plan: Exclude<Extract<Plan, { input: Plan }>, { kind: "with" | "sort" | "filter" }>,
   context: Context,
 ): Promise<Table> {
   const input = await analyzePlan(plan.input, context);
@@ -62,8 +62,6 @@ async function analyzeUnary(
       return plan.pivot
         ? analyzeGroupedPivot({ ...plan, pivot: plan.pivot }, input, context)
         : analyzeSelect(plan, input, context);
-    case "filter":
-      return analyzeFilter(plan, input, context);
     case "limit":
     case "offset":
     case "tail":
@@ -132,6 +130,8 @@ function analyzeNode(plan: Plan, context: Context): Promise<Table> | Table {
       return analyzeSetOperation(plan, context);
     case "with":
       return analyzeWith(plan, context);
+    case "filter":
+      return analyzeFilter(plan, context);
     case "sort":
       return analyzeSort(plan, context);
     default:

@@ -108,7 +108,7 @@ export async function analyzeJoin(plan: Join, context: Context): Promise<Table> 
   const used: Typed[] = [];
   const rightInput = await context.analyze(
     plan.right,
-    plan.lateral ? { ...context, outer: { scope: scopeOver(leftInput, context), used } } : context,
+    plan.lateral ? { ...context, outer: { scope: scopeOver(leftInput, context), used, aggregates: [] } } : context,
   );
   context.analysis.joinInputs.add(leftInput).add(rightInput);
   const left = asSide(leftInput, type === "right" || type === "full");

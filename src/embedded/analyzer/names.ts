@@ -1,12 +1,15 @@
 /** Finds what a column name means. */
+
 import { SparkError } from "../../plan/errors.js";
 import type { Attribute } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
+import { columnOf } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
+import { computed, contains } from "../ir/walk.js";
 import { type Settings, sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
-import type { Column, Named, Scope, Table } from "./context.js";
+import type { Column, Named, Outer, Scope, Table } from "./context.js";
 import { extractField } from "./extract.js";
 
 export function quoted(parts: readonly string[]): string {
@@ -92,12 +95,20 @@ export function findLocal({ parts, origin }: Pick<Attribute, "parts" | "origin">
   return match && matchedValue(match, settings);
 }
 
+/** A value of the query around a subquery, as the subquery reads it. */
+export function borrowed(value: Typed, outer: Outer): Typed {
+  outer.used.push(value);
+  if (!contains(value, (node) => node.kind === "aggregate")) return value;
+  const column = computed(value);
+  outer.aggregates.push(column);
+  return columnOf(column.field);
+}
+
 /** Looks in the queries around a subquery. */
 export function findOuter(attribute: Attribute, scope: Scope): Typed | undefined {
   const { outer } = scope.context;
   const found = outer && (findLocal(attribute, outer.scope) ?? findOuter(attribute, outer.scope));
-  if (found) outer.used.push(found);
-  return found;
+  return found && borrowed(found, outer);
 }
 
 export function unresolvedColumn(parts: readonly string[], known: readonly Named[]): SparkError {

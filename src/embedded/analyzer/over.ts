@@ -3,11 +3,11 @@ import { SparkError } from "../../plan/errors.js";
 import type { FrameBound, WindowCall, WindowFrame } from "../../plan/expression.js";
 import { isIntegral, isNumeric, isTimestamp, sqlString, TIMESTAMP, TIMESTAMP_NTZ } from "../../plan/types.js";
 import { literalSql } from "../compiler/literal.js";
-import { columnOf } from "../ir/build.js";
+import { columnOf, ROW_PLACE } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Computed, Relation } from "../ir/relation.js";
 import type { Constant, Order, Typed } from "../ir/typed.js";
-import { computed, extend, mapOperands, rewrite } from "../ir/walk.js";
+import { computed, extend, hasRowOrder, mapOperands, rewrite } from "../ir/walk.js";
 import { cast } from "../types/cast.js";
 import { localTime } from "../types/zones.js";
 import { definitionOf, resolveAggregate } from "./call.js";
@@ -21,6 +21,10 @@ const FIXED_BOUNDS = {
   currentRow: "CURRENT ROW",
   unboundedFollowing: "UNBOUNDED FOLLOWING",
 };
+
+/** Their answers depend on the order of tied rows, which Spark leaves as they came. */
+const BY_POSITION = new Set(["row_number", "ntile", "lag", "lead"]);
+const IN_ORDER = new Set(["first", "first_value", "last", "last_value", "collect_list", "array_agg", "listagg", "string_agg"]);
 
 function badFrame(subClass: string, reason: string): SparkError {
   return new SparkError(`DATATYPE_MISMATCH.${subClass}`, `The window frame is invalid: ${reason}`);
@@ -155,6 +159,10 @@ export async function resolveOver({ call: written, spec }: WindowCall, scope: Sc
         throw new SparkError("_LEGACY_ERROR_TEMP_1036", `\`${call.name}\` has its own frame. Remove the frame from its window.`);
       }
       const orders = orderBy.map((order) => (frame.isCalendar ? onLocalCalendar(order, scope) : sortable(order)));
+      const countsRows = ownFrame
+        ? BY_POSITION.has(call.name)
+        : spec.frame?.unit === "rows" || (orders.length === 0 && IN_ORDER.has(call.name));
+      if (countsRows && hasRowOrder(scope.stage.relation)) orders.push({ value: ROW_PLACE, ascending: true, nullsFirst: true });
       return {
         window: { partitionBy: partitionBy.map(groupable), orderBy: orders, frame: ownFrame ? "" : frame.sql },
         name: [...clauses, ownFrame ?? frame.name].join(" "),

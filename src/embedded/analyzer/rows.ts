@@ -1,6 +1,6 @@
 /** Operators that choose, order or multiply the rows of one input. */
 import { SparkError } from "../../plan/errors.js";
-import type { Filter, LateralView, Limit, Plan, Sample, Sort } from "../../plan/plan.js";
+import type { Aggregate, Filter, LateralView, Limit, Plan, Project, Sample, Sort } from "../../plan/plan.js";
 import { sqlString } from "../../plan/types.js";
 import type { Typed } from "../ir/typed.js";
 import { contains, filter, isStreaming, isVolatile, ONE_ROW } from "../ir/walk.js";
@@ -29,7 +29,7 @@ function checkCondition(condition: Typed): void {
   if (contains(condition, isGroupingCall)) throw misplacedGrouping();
 }
 
-export async function analyzeFilter(plan: Filter, input: Table, context: Context): Promise<Table> {
+async function filterTable(plan: Filter, input: Table, context: Context): Promise<Table> {
   const scope = scopeOver(input, context, !context.inSql);
   const condition = asCondition(await resolve(plan.condition, scope), "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN", context.settings);
   checkCondition(condition);
@@ -44,8 +44,36 @@ function record(plan: Plan, table: Table, { analysis }: Context): Table {
   return table;
 }
 
-function isUnresolved(error: unknown): boolean {
-  return error instanceof SparkError && /^(UNRESOLVED_COLUMN|CANNOT_RESOLVE_DATAFRAME_COLUMN)/.test(error.errorClass);
+function needsGroups(error: unknown): boolean {
+  const classes =
+    /^(UNRESOLVED_COLUMN|CANNOT_RESOLVE_DATAFRAME_COLUMN|UNSUPPORTED_EXPR_FOR_OPERATOR|UNSUPPORTED_GROUPING|INVALID_WHERE)/;
+  return error instanceof SparkError && classes.test(error.errorClass);
+}
+
+/**
+ * A DataFrame's filter or sort after `agg` nearly always names the result's columns, which `df.col()` can find only once
+ * they exist. Undefined if it needs the groups themselves.
+ */
+async function onResult(
+  block: Project | Aggregate,
+  input: Table,
+  context: Context,
+  apply: (result: Table) => Promise<Table>,
+): Promise<Table | undefined> {
+  return apply(record(block, await analyzeSelect(block, input, context), context)).catch((error) => {
+    if (needsGroups(error)) return undefined;
+    throw error;
+  });
+}
+
+/** Straight after `agg`, a DataFrame's filter is a `HAVING`. */
+export async function analyzeFilter(plan: Filter, context: Context): Promise<Table> {
+  const block = plan.input;
+  if (context.inSql || block.kind !== "aggregate" || block.pivot)
+    return filterTable(plan, await context.analyze(block, context), context);
+  const input = await context.analyze(block.input, context);
+  const filtered = await onResult(block, input, context, (result) => filterTable(plan, result, context));
+  return filtered ?? record(block, await analyzeSelect({ ...block, having: plan.condition }, input, context), context);
 }
 
 async function sortTable(plan: Sort, input: Table, context: Context): Promise<Table> {
@@ -66,15 +94,8 @@ export async function analyzeSort(plan: Sort, context: Context): Promise<Table> 
   const isBlock = (block.kind === "project" && context.inSql) || (block.kind === "aggregate" && !block.pivot);
   if (!isBlock) return sortTable(plan, await context.analyze(plan.input, context), context);
   const input = await context.analyze(block.input, context);
-  if (!context.inSql) {
-    // A DataFrame's sort nearly always names the result's columns, which `df.col()` can find only once they exist.
-    const table = record(block, await analyzeSelect(block, input, context), context);
-    const attempt = await sortTable(plan, table, context).catch((error) => {
-      if (!isUnresolved(error) && error.errorClass !== "UNSUPPORTED_EXPR_FOR_OPERATOR") throw error;
-    });
-    if (attempt) return attempt;
-  }
-  return record(block, await analyzeSelect(block, input, context, plan.orders), context);
+  const attempt = context.inSql ? undefined : await onResult(block, input, context, (result) => sortTable(plan, result, context));
+  return attempt ?? record(block, await analyzeSelect(block, input, context, plan.orders), context);
 }
 
 export async function analyzeLimit({ kind, count }: Limit, input: Table, context: Context): Promise<Table> {

@@ -80,6 +80,7 @@ function aggregate(block: Block, groups: Groups, having: Typed | undefined, isGr
   const onLoose = isGroupByAll && groups.keys.length === 0 ? notInferred : undefined;
   const notSelected = (name: string): SparkError => unresolvedColumn([name], block.outputs);
   const outputs = block.outputs.map((output) => ({ ...output, value: aggregation.rewrite(output.value, onLoose) }));
+  for (const { value } of outputs) aggregation.checkSelected(value);
   const generations = block.generations.map((step) => ({ ...step, array: aggregation.rewrite(step.array) }));
   const orders = block.orders.map((order) => ({ ...order, value: aggregation.rewrite(order.value, notSelected) }));
   const condition = having && aggregation.rewrite(having, notSelected);

@@ -3,15 +3,17 @@ import type { Subquery } from "../../plan/expression.js";
 import { BOOLEAN, sqlString } from "../../plan/types.js";
 import { prune } from "../compiler/prune.js";
 import { typeMismatch } from "../functions/definition.js";
-import type { Typed } from "../ir/typed.js";
-import { contains, isStreaming, project } from "../ir/walk.js";
+import { columnOf, fragment, list, sql } from "../ir/build.js";
+import type { Computed } from "../ir/relation.js";
+import type { SubqueryValue, Typed } from "../ir/typed.js";
+import { isStreaming, project } from "../ir/walk.js";
 import { cast } from "../types/cast.js";
 import { commonType } from "../types/coercion.js";
 import { resolveValues } from "./common.js";
-import type { Scope, Table } from "./context.js";
+import type { Outer, Scope, Table } from "./context.js";
 import { relationOf } from "./tables.js";
 
-async function resolveIn(expression: Subquery, table: Table, outerNames: string, scope: Scope): Promise<Typed> {
+async function resolveIn(expression: Subquery, table: Table, outerNames: string, scope: Scope): Promise<SubqueryValue> {
   const { settings } = scope.context;
   const values = await resolveValues(expression.values, scope);
   const call = { name: "in", args: values };
@@ -44,21 +46,7 @@ async function resolveIn(expression: Subquery, table: Table, outerNames: string,
   };
 }
 
-export async function resolveSubquery(expression: Subquery, scope: Scope): Promise<Typed> {
-  const { context } = scope;
-  if (scope.lambdaDepth > 0) {
-    throw new SparkError(
-      "UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.HIGHER_ORDER_FUNCTION",
-      "A lambda cannot hold a subquery. Select its value first.",
-    );
-  }
-  const used: Typed[] = [];
-  const table = await context.analyze(expression.plan, { ...context, outer: { scope, used } });
-  if (isStreaming(table.relation)) throw unsupported("A subquery over a stream", "Write it as a join.");
-  if (used.some((value) => contains(value, (node) => node.kind === "aggregate"))) {
-    throw unsupported("A subquery that refers to an aggregate of the query around it", "Compute the aggregate in a CTE first.");
-  }
-  const outerNames = used.map((value) => value.name).join(", ");
+async function resolveForm(expression: Subquery, table: Table, outerNames: string, scope: Scope): Promise<SubqueryValue> {
   if (expression.form === "in") return resolveIn(expression, table, outerNames, scope);
   const common = { kind: "subquery", form: expression.form, args: [] } as const;
   if (expression.form === "exists") {
@@ -78,4 +66,27 @@ export async function resolveSubquery(expression: Subquery, scope: Scope): Promi
   }
   const relation = prune(relationOf(table.relation, table.columns));
   return { ...common, relation, type: table.columns[0].value.type, nullable: true, name: `scalarsubquery(${outerNames})` };
+}
+
+/** Offers the subquery the aggregates of the query around it as columns. They stay operands, for that query to compute. */
+function withAggregates(subquery: Typed, aggregates: readonly Computed[]): Typed {
+  if (aggregates.length === 0) return subquery;
+  const columns = aggregates.map(({ field, value }) => fragment`${value} AS ${columnOf(field)}`);
+  return { ...sql(subquery.type)`SELECT ${subquery} FROM (SELECT ${list(columns)})`, name: subquery.name };
+}
+
+/** `negated` makes `IN` into `NOT IN`, which is not its opposite where there are nulls. */
+export async function resolveSubquery(expression: Subquery, scope: Scope, negated = false): Promise<Typed> {
+  const { context } = scope;
+  if (scope.lambdaDepth > 0) {
+    throw new SparkError(
+      "UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.HIGHER_ORDER_FUNCTION",
+      "A lambda cannot hold a subquery. Select its value first.",
+    );
+  }
+  const outer: Outer = { scope, used: [], aggregates: [] };
+  const table = await context.analyze(expression.plan, { ...context, outer });
+  if (isStreaming(table.relation)) throw unsupported("A subquery over a stream", "Write it as a join.");
+  const value = await resolveForm(expression, table, outer.used.map(({ name }) => name).join(", "), scope);
+  return withAggregates(negated ? { ...value, form: "notIn", name: `(NOT ${value.name})` } : value, outer.aggregates);
 }

@@ -15,6 +15,7 @@ export async function resolveUdf(udf: UserFunction, expressions: readonly Expres
     udf.fn,
     args.map((arg) => arg.type),
     udf.returnType,
+    scope.context.settings.timeZone,
   );
   const call = (...datums: Datum[]): Datum => {
     try {

@@ -1,10 +1,11 @@
 /** Runs a SQL statement that is not a query. */
+
 import { unsupported } from "../../plan/errors.js";
 import type { Plan, SqlText } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
-import { parseStatement } from "../../sql/index.js";
 import { GLOBAL_DATABASE } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
+import { statementOf } from "../sql-text.js";
 import { type CommandContext, resultOf, type StatementOf } from "./context.js";
 import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
 import { explain } from "./explain.js";
@@ -90,8 +91,7 @@ const HANDLERS: Handlers = {
 };
 
 export async function runSqlCommand(plan: SqlText, context: CommandContext): Promise<void> {
-  const { timeZone, ansi } = context.workspace.settings;
-  const statement = parseStatement(plan.text, { timeZone, ansi, args: plan.args });
+  const statement = statementOf(plan, context.workspace.settings);
   if (statement.kind === "query") return;
   const result = await HANDLERS[statement.kind](statement as never, { ...context, parameters: plan.args });
   context.catalog.commandResults.set(plan, (result as Scan | undefined) ?? resultOf([], []));

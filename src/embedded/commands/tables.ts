@@ -3,15 +3,16 @@ import type { SaveMode, WriteCommand } from "../../plan/backend.js";
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { Literal } from "../../plan/expression.js";
 import type { Options } from "../../plan/plan.js";
-import { type StructType, sqlString } from "../../plan/types.js";
+import { STRING, type StructType, sqlString } from "../../plan/types.js";
 import { analyze } from "../analyzer/index.js";
 import { relationOf } from "../analyzer/tables.js";
 import type { StoredTable } from "../catalog/warehouse.js";
+import type { WriteRequest } from "../connectors/connector.js";
 import { connectorFor } from "../connectors/registry.js";
 import { columnOf, constant } from "../ir/build.js";
 import type { Relation } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
-import { schemaOf } from "../ir/walk.js";
+import { ONE_ROW, schemaOf } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { storageFor } from "../storage/index.js";
 import { suggest } from "../suggest.js";
@@ -71,10 +72,11 @@ async function writeTable(
   mode: SaveMode,
   { workspace }: CommandContext,
   extra: Options = {},
+  partition?: WriteRequest["partition"],
 ): Promise<void> {
   const { format, location, partitionBy, options } = table;
   await (await connectorFor(format, "write")).write(
-    { format, path: location, relation, mode, partitionBy, options: { ...options, ...extra } },
+    { format, path: location, relation, mode, partitionBy, options: { ...options, ...extra }, partition },
     workspace,
   );
 }
@@ -145,6 +147,22 @@ export async function truncateTable(name: readonly string[], context: CommandCon
   await empty(table, context);
 }
 
+/** The values that `PARTITION (…)` fixes, as the table's folders spell them. */
+async function partitionValues(
+  fixed: readonly Typed[],
+  { partitionBy }: StoredTable,
+  { workspace }: CommandContext,
+): Promise<WriteRequest["partition"]> {
+  if (fixed.length === 0) return undefined;
+  if (fixed.some(({ name }, i) => name !== partitionBy[i]))
+    throw unsupported(
+      "INSERT OVERWRITE with a value for a partition column but none for one before it",
+      "Give values for the first partition columns, for all, or for none.",
+    );
+  const texts = fixed.map((value) => ({ name: value.name, value: cast(value, STRING, workspace.settings) }));
+  return (await workspace.collect(relationOf(ONE_ROW, texts)))[0] as (string | null)[];
+}
+
 export async function insert(statement: StatementOf<"insert">, context: CommandContext): Promise<void> {
   const { settings } = context.workspace;
   const table = await storedTable(statement.name, context);
@@ -165,15 +183,15 @@ export async function insert(statement: StatementOf<"insert">, context: CommandC
     table,
     context,
   );
-  const onlyThisPartition = statement.overwrite && fixed.length > 0;
-  if (onlyThisPartition && fixed.length < table.partitionBy.length) {
-    throw unsupported(
-      "INSERT OVERWRITE with only some partition values given",
-      "Give a value for every partition column, or for none.",
-    );
-  }
-  const extra: Options = onlyThisPartition ? { partitionoverwritemode: "dynamic" } : {};
-  await writeTable(table, fitted(rows, values, table, context), statement.overwrite ? "overwrite" : "append", context, extra);
+  const partition = statement.overwrite ? await partitionValues(constants, table, context) : undefined;
+  await writeTable(
+    table,
+    fitted(rows, values, table, context),
+    statement.overwrite ? "overwrite" : "append",
+    context,
+    {},
+    partition,
+  );
 }
 
 export async function drop({ what, name, ifExists }: StatementOf<"drop">, { catalog }: CommandContext): Promise<void> {

@@ -3,7 +3,7 @@ import { allOnce } from "../ir/bind.js";
 import { nextId } from "../ir/build.js";
 import type { Relation, ScanRelation } from "../ir/relation.js";
 import type { AggregateState, CallWriter, Order, Script, SubqueryValue, Template, Typed } from "../ir/typed.js";
-import { contains, isVolatile, nodesOf, rewrite } from "../ir/walk.js";
+import { contains, hasSubquery, isVolatile, nodesOf, operandsOf, remembered, rewrite } from "../ir/walk.js";
 import { literalSql } from "./literal.js";
 
 export interface CompileContext {
@@ -19,18 +19,16 @@ export interface CompileContext {
  */
 const REPEAT_BUDGET = 6000;
 
-const foldsToNull = new WeakMap<Typed, boolean>();
+const readsRow: (value: Typed) => boolean = remembered(
+  (value) => value.kind === "column" || value.kind === "variable" || operandsOf(value).some(readsRow),
+);
 
 /** DuckDB replaces a generic function of such an operand, like `||` or `list_sort`, with a NULL that has no type. */
-function mayFoldToNull(value: Typed): boolean {
+const mayFoldToNull: (value: Typed) => boolean = remembered((value) => {
   if (value.kind === "constant") return value.value === null;
   if (value.kind !== "template" && value.kind !== "script") return false;
-  if (!foldsToNull.has(value)) {
-    const readsRow = (): boolean => contains(value, ({ kind }) => kind === "column" || kind === "variable");
-    foldsToNull.set(value, value.nullable && (value.args.some(mayFoldToNull) || !readsRow()));
-  }
-  return foldsToNull.get(value) === true;
-}
+  return value.nullable && (value.args.some(mayFoldToNull) || !readsRow(value));
+});
 
 export function compileExpression(value: Typed, context: CompileContext): string {
   switch (value.kind) {
@@ -85,7 +83,7 @@ function compileTemplate(template: Template, context: CompileContext): string {
   const declared = hasLambda ? declaredVariables(template) : undefined;
   const canBind = (arg: Typed): boolean =>
     "args" in arg && !(declared?.size && contains(arg, (node) => node.kind === "variable" && declared.has(node.id)));
-  const needsBinding = (arg: Typed): boolean => !canBind(arg) && contains(arg, (node) => node.kind === "subquery");
+  const needsBinding = (arg: Typed): boolean => !canBind(arg) && hasSubquery(arg);
   const hoisted = hasLambda && args.some(needsBinding) && withSubqueriesFirst(template);
   if (hoisted) return compileExpression(hoisted, context);
   const texts = args.map((arg) => compileExpression(arg, context));
@@ -95,7 +93,7 @@ function compileTemplate(template: Template, context: CompileContext): string {
   // DuckDB allows no subquery inside a lambda.
   if (hasLambda || bound.includes(true)) {
     args.forEach((arg, i) => {
-      bound[i] ||= contains(arg, (node) => node.kind === "subquery") && canBind(arg);
+      bound[i] ||= hasSubquery(arg) && canBind(arg);
     });
   }
   const holder = `b${nextId()}`;

@@ -1,5 +1,5 @@
 import type { Computed, Field, Relation } from "../ir/relation.js";
-import { columnIdsIn, columnIdsOf, expressionsOf, passThrough, project } from "../ir/walk.js";
+import { columnIdsIn, columnIdsOf, expressionsOf, isPassThrough, passThrough, project } from "../ir/walk.js";
 
 type Needed = ReadonlySet<number>;
 
@@ -20,8 +20,8 @@ function withMarks(needed: Needed, input: Relation): Set<number> {
 }
 
 function isIdentity(columns: readonly Computed[], input: Relation): boolean {
-  const same = ({ field, value }: Computed, i: number): boolean =>
-    value.kind === "column" && value.id === field.id && field.id === input.output[i].id && field.name === input.output[i].name;
+  const same = (column: Computed, i: number): boolean =>
+    isPassThrough(column) && column.field.id === input.output[i].id && column.field.name === input.output[i].name;
   return columns.length === input.output.length && columns.every(same);
 }
 

@@ -1,19 +1,25 @@
 import { internalError } from "../../plan/errors.js";
 import type { JoinType } from "../../plan/plan.js";
 import { columnName, physicalType } from "../engine/physical.js";
+import { ROW_PLACE } from "../ir/build.js";
 import type {
   AggregateRelation,
   Computed,
+  DeduplicateRelation,
   Field,
   GenerateRelation,
   JoinRelation,
   Relation,
   SampleRelation,
   ScanRelation,
+  SetRelation,
+  SortRelation,
   ValuesRelation,
 } from "../ir/relation.js";
-import { columnIdsOf, contains, expressionsOf, isVolatile, nodesOf, relationsOf } from "../ir/walk.js";
+import { columnIdsOf, expressionsOf, hasRowOrder, isPassThrough, nodesOf, relationsOf } from "../ir/walk.js";
 import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
+import { pushedIntoJoins } from "./join-terms.js";
+import { reshaped } from "./projections.js";
 import { sessionize } from "./sessions.js";
 
 const JOINS: Record<JoinType, string> = {
@@ -52,10 +58,10 @@ function renamed(query: string, output: readonly Field[]): string {
 }
 
 function assignments(columns: readonly Computed[], context: CompileContext): string[] {
-  return columns.map(({ field, value }) =>
-    value.kind === "column" && value.id === field.id
-      ? columnName(field)
-      : `${compileExpression(value, context)} AS ${columnName(field)}`,
+  return columns.map((column) =>
+    isPassThrough(column)
+      ? columnName(column.field)
+      : `${compileExpression(column.value, context)} AS ${columnName(column.field)}`,
   );
 }
 
@@ -70,24 +76,13 @@ export function compileRelation(relation: Relation, context: CompileContext): st
       return `${output} FROM ${relation.from}`;
     case "values":
       return compileValues(relation, context);
-    case "project":
-      return `${select(assignments(relation.columns, context).join(", "))} ${from(relation.input)}`;
+    case "project": {
+      const { columns, input } = reshaped(relation);
+      return `${select(assignments(columns, context).join(", "))} ${from(input)}`;
+    }
     case "filter": {
-      const { input, condition } = relation;
-      // DuckDB moves no term that can fail, such as `a + 1 = b`, into a join below: it would pair all rows.
-      if (
-        input.kind === "join" &&
-        input.type === "inner" &&
-        !input.lateral &&
-        !contains(condition, (node) => node.kind === "subquery") &&
-        !isVolatile(condition)
-      ) {
-        return compileJoin(
-          { ...input, conditions: [...input.conditions, { value: condition }], output: relation.output },
-          context,
-        );
-      }
-      return `${output} ${from(input)} WHERE ${compileExpression(condition, context)}`;
+      const { input, rest } = pushedIntoJoins(relation);
+      return `${output} ${from(input)}${rest ? ` WHERE ${compileExpression(rest, context)}` : ""}`;
     }
     case "aggregate":
       return compileAggregate(relation, context);
@@ -95,20 +90,25 @@ export function compileRelation(relation: Relation, context: CompileContext): st
       return compileJoin(relation, context);
     case "setOperation": {
       const operator = ` ${relation.operator.toUpperCase()}${relation.all ? " ALL" : ""} `;
-      return renamed(relation.inputs.map((input) => `(${compileRelation(input, context)})`).join(operator), relation.output);
+      return renamed(
+        branchesOf(relation)
+          .map((input) => `(${compileRelation(input, context)})`)
+          .join(operator),
+        relation.output,
+      );
     }
     case "sort":
-      return `${output} ${from(relation.input)} ORDER BY ${compileOrders(relation.orders, context)}`;
+      return compileSort(relation, context);
     case "limit":
       return `${output} ${from(relation.input)} LIMIT ${relation.count}`;
     case "offset":
       return `${output} ${from(relation.input)} OFFSET ${relation.count}`;
     case "tail":
-      return `${output} FROM (SELECT * FROM (SELECT *, row_number() OVER () AS place ${from(relation.input)}) ORDER BY place DESC LIMIT ${relation.count}) ORDER BY place`;
+      return `${output} FROM (SELECT * FROM (${numbered(relation.input, context)}) ORDER BY place DESC LIMIT ${relation.count}) ORDER BY place`;
     case "generate":
       return compileGenerate(relation, context);
     case "deduplicate":
-      return `${output} FROM (SELECT DISTINCT ON (${names(relation.keys) || "true"}) * ${from(relation.input)})`;
+      return `${output} FROM (${compileDeduplicate(relation, context)})`;
     case "watermark":
       return `${output} ${from(relation.input)}`;
     case "sample":
@@ -117,6 +117,39 @@ export function compileRelation(relation: Relation, context: CompileContext): st
     case "mapGroupsWithState":
       throw internalError(`A ${relation.kind} operator reached the compiler.`);
   }
+}
+
+/** A chain of `unionByName` is one union with many branches. DuckDB refuses a few hundred nested ones. */
+function branchesOf(relation: SetRelation): readonly Relation[] {
+  if (relation.operator !== "union") return relation.inputs;
+  return relation.inputs.flatMap((branch) => {
+    const onlyRenames =
+      branch.kind === "project" &&
+      branch.columns.length === branch.input.output.length &&
+      branch.columns.every(({ value }, i) => value.kind === "column" && value.id === branch.input.output[i].id);
+    const inner = onlyRenames ? branch.input : branch;
+    return inner.kind === "setOperation" && inner.operator === "union" ? branchesOf(inner) : [branch];
+  });
+}
+
+/** The rows with one more column, `place`. */
+function numbered(input: Relation, context: CompileContext): string {
+  return `SELECT *, ${compileExpression(ROW_PLACE, context)} AS place FROM (${compileRelation(input, context)})`;
+}
+
+/** Spark's sort keeps tied rows in the order that they came, and DuckDB's does not. */
+function compileSort({ input, orders, output }: SortRelation, context: CompileContext): string {
+  const isKey = ({ id }: Field): boolean => orders.some(({ value }) => value.kind === "column" && value.id === id);
+  const keepsTies = hasRowOrder(input) && !output.every(isKey);
+  const rows = keepsTies ? numbered(input, context) : compileRelation(input, context);
+  return `${select(names(output))} FROM (${rows}) ORDER BY ${compileOrders(orders, context)}${keepsTies ? ", place" : ""}`;
+}
+
+/** Of the rows with one key Spark keeps the first, and DuckDB whichever a thread comes to first. */
+function compileDeduplicate({ input, keys }: DeduplicateRelation, context: CompileContext): string {
+  const head = `SELECT DISTINCT ON (${names(keys) || "true"}) * FROM`;
+  const keepsFirst = keys.length < input.output.length && hasRowOrder(input);
+  return keepsFirst ? `${head} (${numbered(input, context)}) ORDER BY place` : `${head} (${compileRelation(input, context)})`;
 }
 
 function compileValues({ rows, output }: ValuesRelation, context: CompileContext): string {

@@ -52,6 +52,8 @@ export interface WriteRequest {
   readonly mode: SaveMode;
   readonly partitionBy: readonly string[];
   readonly options: Options;
+  /** Values, as text, of the first partition columns. An overwrite replaces only that partition, even with no rows. */
+  readonly partition?: readonly (string | null)[];
 }
 
 /** A position in a source. It is stored as JSON, and two are equal when their JSON is. */

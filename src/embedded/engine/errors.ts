@@ -2,6 +2,10 @@ import { internalError, SparkError, unsupported } from "../../plan/errors.js";
 
 const ANSI_HINT = 'Use a `try_` function to get NULL instead, or set "spark.sql.ansi.enabled" to "false".';
 
+export function tooDeep(): SparkError {
+  return unsupported("A query nested this deeply", "Store a part of it in a table first.");
+}
+
 /** DuckDB's own failures that are the user's to mend, as Spark names them. */
 const TRANSLATIONS: readonly (readonly [RegExp, (detail: string) => SparkError])[] = [
   [
@@ -28,10 +32,7 @@ const TRANSLATIONS: readonly (readonly [RegExp, (detail: string) => SparkError])
     (detail) => new SparkError("UNABLE_TO_ACQUIRE_MEMORY", `${detail}. Raise "driverMemory" with %%configure.`),
   ],
   [/^(IO|Permission) Error/, (detail) => new SparkError("FAILED_READ_FILE.NO_HINT", detail)],
-  [
-    /Max expression depth|memory exhausted/,
-    () => unsupported("A query nested this deeply", "Store a part of it in a table first."),
-  ],
+  [/Max expression depth|memory exhausted/, tooDeep],
   [/^Not implemented Error|correlated/i, (detail) => unsupported(`This form of query (${detail})`)],
 ];
 

@@ -1,24 +1,17 @@
 /** Evaluates an operand once, however often it is read. DuckDB has no `let`, so a lambda over a list of one stands in. */
 import { makeStruct, sql, structField, variable } from "./build.js";
 import type { Typed } from "./typed.js";
-import { contains, isVolatile } from "./walk.js";
+import { hasSubquery, isVolatile, remembered } from "./walk.js";
 
 /** Past this many operators, repeating an operand costs more than binding it to a name. */
 const LARGEST_REPEATED = 60;
 
-const sizes = new WeakMap<Typed, number>();
-
 /** How many operators an expression has once it is written out. */
-function writtenSize(value: Typed): number {
+const writtenSize: (value: Typed) => number = remembered((value) => {
   if (value.kind !== "template" && value.kind !== "script") return 0;
-  let size = sizes.get(value);
-  if (size === undefined) {
-    const operands = value.kind === "template" ? value.slots.map((slot) => value.args[slot]) : value.args;
-    size = operands.reduce((sum, operand) => sum + writtenSize(operand), 1);
-    sizes.set(value, size);
-  }
-  return size;
-}
+  const operands = value.kind === "template" ? value.slots.map((slot) => value.args[slot]) : value.args;
+  return operands.reduce((sum, operand) => sum + writtenSize(operand), 1);
+});
 
 /**
  * For a body that reads `value` several times or inside a lambda. DuckDB shares no work between the branches of a `CASE`,
@@ -46,6 +39,6 @@ export function sharing(operands: readonly Typed[], build: (...operands: Typed[]
   const isCostly = (operand: Typed): boolean => isVolatile(operand) || writtenSize(operand) > LARGEST_REPEATED;
   if (!operands.some(isCostly)) return build(...operands);
   // DuckDB allows no subquery inside a lambda.
-  const bound = operands.filter((operand) => isCostly(operand) || contains(operand, (node) => node.kind === "subquery"));
+  const bound = operands.filter((operand) => isCostly(operand) || hasSubquery(operand));
   return allOnce(bound, (standIn) => build(...operands.map((operand) => standIn(operand) ?? operand)));
 }

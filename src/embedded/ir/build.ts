@@ -1,5 +1,5 @@
 import type { Datum } from "../../plan/datum.js";
-import { type DataType, TIMESTAMP } from "../../plan/types.js";
+import { type DataType, LONG, TIMESTAMP } from "../../plan/types.js";
 import { physicalType, quoteText } from "../engine/physical.js";
 import type { Field } from "./relation.js";
 import type { AggregateState, ColumnRef, Constant, Script, Template, Typed, Variable } from "./typed.js";
@@ -117,6 +117,9 @@ export function variable(type: DataType, nullable = true): Variable {
 }
 
 export const CURRENT_TIME: Typed = { kind: "currentTime", type: TIMESTAMP, nullable: false, name: "current_timestamp()" };
+
+/** A row's place in its input. DuckDB reads the input on one thread to number it. */
+export const ROW_PLACE: Typed = sql(LONG, { nullable: false })`row_number() OVER ()`;
 
 export function newField(name: string, type: DataType, nullable = true): Field {
   return { id: nextId(), name, type, nullable };

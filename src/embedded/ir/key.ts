@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { simpleString } from "../../plan/types.js";
 import { nextId } from "./build.js";
 import type { Typed } from "./typed.js";
+import { remembered } from "./walk.js";
 
 const LONGEST_PLAIN_KEY = 80;
-const keys = new WeakMap<Typed, string>();
 const identities = new WeakMap<object, number>();
 
 /** Joins the parts of a key. Long keys are hashed, so that a deep expression's key stays short. */
@@ -37,7 +37,4 @@ function computeKey(value: Typed): string {
 }
 
 /** Equal for two expressions only if they give the same values. */
-export function keyOf(value: Typed): string {
-  if (!keys.has(value)) keys.set(value, computeKey(value));
-  return keys.get(value) as string;
-}
+export const keyOf: (value: Typed) => string = remembered(computeKey);

@@ -53,9 +53,32 @@ export function contains(value: Typed, test: (node: Typed) => boolean): boolean 
   return false;
 }
 
-export function isVolatile(value: Typed): boolean {
-  return contains(value, (node) => "volatile" in node && node.volatile === true);
+/** Computes `measure` once for each expression. Asked at every level of a deep one, it would take time by the square. */
+export function remembered<T>(measure: (value: Typed) => T): (value: Typed) => T {
+  const known = new WeakMap<Typed, T>();
+  return (value) => {
+    if (!known.has(value)) known.set(value, measure(value));
+    return known.get(value) as T;
+  };
 }
+
+export const isVolatile: (value: Typed) => boolean = remembered(
+  (value) => ("volatile" in value && value.volatile === true) || operandsOf(value).some(isVolatile),
+);
+
+export const hasSubquery: (value: Typed) => boolean = remembered(
+  (value) => value.kind === "subquery" || operandsOf(value).some(hasSubquery),
+);
+
+/** Whether a value depends on its own row alone, so that other operators may move past it. */
+export const isRowWise: (value: Typed) => boolean = remembered(
+  (value) =>
+    value.kind !== "aggregate" &&
+    value.kind !== "subquery" &&
+    !isVolatile(value) &&
+    !(value.kind === "template" && value.parts.some((part) => part.includes("OVER ("))) &&
+    operandsOf(value).every(isRowWise),
+);
 
 /** Ids of the columns that an expression reads, those that its subqueries read included. */
 export function columnIdsOf(value: Typed, into = new Set<number>()): Set<number> {
@@ -124,12 +147,23 @@ export function isStreaming(relation: Relation): boolean {
   return relation.kind === "stream" || inputsOf(relation).some(isStreaming);
 }
 
+/** Whether its rows come in an order that Spark has too, on one partition: that of the files, or of a sort. */
+export function hasRowOrder(relation: Relation): boolean {
+  if (relation.kind === "sort") return true;
+  if (relation.kind === "setOperation" && relation.operator !== "union") return false;
+  return !["aggregate", "join", "deduplicate", "stream", "sql"].includes(relation.kind) && inputsOf(relation).every(hasRowOrder);
+}
+
 export function project(input: Relation, columns: readonly Computed[]): ProjectRelation {
   return { kind: "project", input, columns, output: columns.map((column) => column.field) };
 }
 
 export function passThrough(field: Field): Computed {
   return { field, value: columnOf(field) };
+}
+
+export function isPassThrough({ field, value }: Computed): boolean {
+  return value.kind === "column" && value.id === field.id;
 }
 
 /** `input` with more columns. */

@@ -38,7 +38,10 @@ function aliased(parser: Parser, input: Plan, fallback?: string): Plan {
 /** What follows VALUES. */
 export function inlineTable(parser: Parser): Plan {
   const rows = parser.list(() => parser.membersOf(parser.expression()));
-  return aliased(parser, { kind: "values", rows });
+  const table = aliased(parser, { kind: "values", rows });
+  const named = table.kind === "alias" ? table.columns?.length : undefined;
+  if (!named || named === rows[0].length) return table;
+  throw parser.error("INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH", `VALUES has ${rows[0].length} columns, but ${named} names.`);
 }
 
 /** `WATERMARK column DELAY OF INTERVAL …`. */

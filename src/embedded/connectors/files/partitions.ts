@@ -100,3 +100,8 @@ export function partitionReader(name: string, type: DataType, zone: string, sett
     );
   };
 }
+
+/** The name of the folder for one value of a partition column. */
+export function partitionFolder(column: string, value: string): string {
+  return `${escapeSegment(column)}=${escapeSegment(value) || NULL_PARTITION}`;
+}

@@ -6,13 +6,13 @@ import type { Settings } from "../../settings.js";
 import { storageFor } from "../../storage/index.js";
 import type { Storage } from "../../storage/storage.js";
 import type { WriteRequest } from "../connector.js";
-import { parentOf } from "./partitions.js";
+import { parentOf, partitionFolder } from "./partitions.js";
 import { publishFiles, stageFiles } from "./write.js";
 
-function overwritesOnlyItsPartitions({ options, partitionBy }: WriteRequest, settings: Settings): boolean {
+function overwritesOnlyItsPartitions({ options, partitionBy, partition = [] }: WriteRequest, settings: Settings): boolean {
   const mode = option(options, "partitionOverwriteMode") ?? settings.get("spark.sql.sources.partitionOverwriteMode") ?? "static";
   if (!/^(static|dynamic)$/i.test(mode)) throw invalidOption("partitionOverwriteMode", mode, "static or dynamic");
-  return mode.toLowerCase() === "dynamic" && partitionBy.length > 0;
+  return mode.toLowerCase() === "dynamic" && partitionBy.length > partition.length;
 }
 
 /** The paths, and every folder above them. */
@@ -47,7 +47,9 @@ export async function saveFiles(request: WriteRequest, workspace: Workspace): Pr
   const written = (await publishFiles(staged, folder, settings)).files.map((file) => file.path);
   if (mode === "overwrite") {
     const kept = withFolders(written);
-    for (const replaced of new Set(dynamic ? written.map(parentOf) : [folder])) await removeAllBut(kept, replaced, storage);
+    const named = (request.partition ?? []).map((value, i) => partitionFolder(request.partitionBy[i], value ?? ""));
+    for (const replaced of new Set(dynamic ? written.map(parentOf) : [[folder, ...named].join("/")]))
+      await removeAllBut(kept, replaced, storage);
   }
   await storage.write(`${folder}/_SUCCESS`, "");
 }

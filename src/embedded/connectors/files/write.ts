@@ -19,7 +19,7 @@ import { checkColumns, checkDistinctNames, sameName } from "./columns.js";
 import type { FileWriter } from "./file-format.js";
 import { fileFormat } from "./formats.js";
 import { scratchPath } from "./local-files.js";
-import { escapeSegment, NULL_PARTITION } from "./partitions.js";
+import { partitionFolder } from "./partitions.js";
 
 export interface WriteShape {
   readonly format: string;
@@ -120,9 +120,7 @@ export async function stageFiles(
   const found = allKeys.length === 0 ? [{ local: target, keys: [] }] : rowCount > 0 ? await filesIn(target) : [];
   const job = write.job ?? randomUUID();
   const files = found.map(({ local, keys: values }, i) => {
-    const folders = positions.map(
-      (at, level) => `${escapeSegment(relation.output[at].name)}=${escapeSegment(values[level]) || NULL_PARTITION}/`,
-    );
+    const folders = positions.map((at, level) => `${partitionFolder(relation.output[at].name, values[level])}/`);
     return { local, name: `${folders.join("")}part-${String(i).padStart(5, "0")}-${job}-c000${writer.extension}` };
   });
   return { files, rowCount };

@@ -1,7 +1,7 @@
 /** The pieces that aggregate states are made of. */
 import { arrayOf, type DataType, fieldOf, LONG, type StructType, structOf } from "../../../plan/types.js";
 import { physicalType } from "../../engine/physical.js";
-import { aggregateState, sql, typeName } from "../../ir/build.js";
+import { aggregateState, ROW_PLACE, sql, typeName } from "../../ir/build.js";
 import type { AggregateState, CallWriter, Typed } from "../../ir/typed.js";
 import type { FunctionCall } from "../definition.js";
 
@@ -56,7 +56,7 @@ export function pairwise(combine: string): NonNullable<AggregateState["merge"]> 
  * small file, and finish in any order; numbering the rows makes it read them on one thread.
  */
 export function inRowOrder(value: Typed, call: FunctionCall): Typed {
-  return call.use === "window" ? value : sql(value.type)`CASE WHEN row_number() OVER () > 0 THEN ${value} END`;
+  return call.use === "window" ? value : sql(value.type)`CASE WHEN ${ROW_PLACE} > 0 THEN ${value} END`;
 }
 
 export interface ListOptions {

@@ -1,7 +1,7 @@
 /** Functions that cut, extend and rearrange an array. */
 
 import type { Datum } from "../../../plan/datum.js";
-import { SparkError } from "../../../plan/errors.js";
+import { SparkError, unsupported } from "../../../plan/errors.js";
 import { arrayOf, INT, LONG } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { fragment, raise, script, sql } from "../../ir/build.js";
@@ -48,13 +48,12 @@ function insert(call: FunctionCall): Typed {
   return sql(result.type)`CASE WHEN ${position} = 0 AND ${array} IS NOT NULL THEN ${INDEX_OF_ZERO} ELSE ${result} END`;
 }
 
-/** Puts the elements in a random order. With a seed, an array of a given length is always rearranged alike. */
 function shuffle(call: FunctionCall): Typed {
   arrayTypeAt(call, 0);
   const [whole, seed] = call.args;
-  const draw = seed ? fragment`hash(xor(hash(place), hash(${seed})))` : fragment`random()`;
+  if (seed) throw unsupported("`shuffle` with a seed", "Leave the seed out, or sort the elements by a hash.");
   return once(whole, (array) => {
-    const order = fragment`list_grade_up(list_transform(range(len(${array})), lambda place: ${draw}))`;
+    const order = fragment`list_grade_up(list_transform(range(len(${array})), lambda place: random()))`;
     return sql(array.type, { volatile: true })`list_select(${array}, ${order})`;
   });
 }

@@ -10,6 +10,7 @@ import { cast } from "../../types/cast.js";
 import { sameValues } from "../../types/cast-rules.js";
 import { commonType } from "../../types/coercion.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
+import { connect, mayRaise } from "../operators/logic.js";
 import { arrayTypeAt, checkOrderable, differentTypes, mapTypeAt, wrongInput } from "./checks.js";
 import { elementAt, positionsTo, unlessNull } from "./forms.js";
 import { buildMap, entriesOf, keysOf, valueAt, valuesOf } from "./maps.js";
@@ -39,7 +40,7 @@ async function elementLambda(call: FunctionCall, withIndex: boolean): Promise<Ap
   arrayTypeAt(call, 0);
   const index = withIndex && call.lambdaArity(1) === 2 ? [variable(INT, false)] : [];
   const apply = await lambdaAt(call, 1, [elementVariable(call.args[0]), ...index]);
-  return (element, position) => apply(element, sql(INT)`CAST(${position} - 1 AS INTEGER)`);
+  return index.length ? (element, position) => apply(element, sql(INT)`CAST(${position} - 1 AS INTEGER)`) : apply;
 }
 
 /** The second argument's lambda over a map's (key, value) entry. */
@@ -57,11 +58,32 @@ function asPredicate(call: FunctionCall, apply: Applied): Applied {
   };
 }
 
+/** `finish` of the total that `merge` reaches from `start`, an element at a time; null for a null array. */
+function folded(whole: Typed, start: Typed, merge: Applied, finish: Applied): Typed {
+  const nothing = constant(null, elementVariable(whole).type);
+  // DuckDB's accumulator has the elements' type, so each step is a pair of a total and an element.
+  const first = tuple(start, nothing);
+  const [done, next] = [anyOf(first.type), anyOf(first.type)];
+  const step = tuple(merge(structField(done, 0), structField(next, 1)), nothing);
+  return once(whole, (array) => {
+    const steps = mapElements(array, (item) => tuple(constant(null, start.type), item));
+    const last = sql(first.type, { nullable: true })`list_reduce([${first}] || ${steps}, lambda ${done}, ${next}: ${step})`;
+    const result = once(structField(last, 0), finish);
+    return unlessNull(result.type, [array], result, true);
+  });
+}
+
 /** `exists` looks for a true and `forall` for a false; failing that, a null makes the answer null. */
 async function quantify(call: FunctionCall, decisive: boolean): Promise<Typed> {
   const [found, otherwise] = [constant(decisive, BOOLEAN), constant(!decisive, BOOLEAN)];
-  const tests = mapElements(call.args[0], asPredicate(call, await elementLambda(call, false)));
+  const test = asPredicate(call, await elementLambda(call, false));
+  const tests = mapElements(call.args[0], test);
   const nullable = tests.nullable || elementVariable(tests).nullable;
+  if (mayRaise(test(elementVariable(call.args[0])))) {
+    // Spark stops at the element that decides, so those after it must raise nothing.
+    const step: Applied = (sofar, element) => connect(decisive ? "OR" : "AND", sofar, test(element));
+    return { ...folded(call.args[0], otherwise, step, (answer) => answer), nullable };
+  }
   return once(
     tests,
     (all) => sql(BOOLEAN, { nullable })`CASE WHEN list_contains(${all}, ${found}) THEN ${found}
@@ -70,22 +92,14 @@ async function quantify(call: FunctionCall, decisive: boolean): Promise<Typed> {
 }
 
 async function aggregate(call: FunctionCall): Promise<Typed> {
-  const { element } = arrayTypeAt(call, 0);
+  arrayTypeAt(call, 0);
   const [whole, start] = call.args;
-  const merge = await lambdaAt(call, 2, [anyOf(start.type), elementVariable(whole)]);
+  const parameters = [anyOf(start.type), elementVariable(whole)];
+  const merge = await lambdaAt(call, 2, parameters);
   const finish = call.args.length > 3 ? await lambdaAt(call, 3, [anyOf(start.type)]) : (total: Typed): Typed => total;
-  // DuckDB's accumulator has the elements' type, so each step is a pair of a total and an element.
-  const first = tuple(start, constant(null, element));
-  const [done, next] = [anyOf(first.type), anyOf(first.type)];
-  const merged = merge(structField(done, 0), structField(next, 1));
+  const merged = merge(...parameters);
   if (!sameValues(merged.type, start.type)) throw wrongInput(call, 2, `a lambda that gives ${sqlString(start.type)}`, merged);
-  return once(whole, (array) => {
-    const steps = mapElements(array, (item) => tuple(constant(null, start.type), item));
-    const step = tuple(merged, constant(null, element));
-    const last = sql(first.type, { nullable: true })`list_reduce([${first}] || ${steps}, lambda ${done}, ${next}: ${step})`;
-    const result = once(structField(last, 0), finish);
-    return unlessNull(result.type, [array], result, true);
-  });
+  return folded(whole, start, merge, finish);
 }
 
 /** Places each element by counting those that precede it. Like Java's sort, it asks only whether a later one moves ahead. */

@@ -1,5 +1,7 @@
 /** `AND`, `OR` and `NOT`. Spark skips the right side when the left decides, and DuckDB does not. */
+
 import { BOOLEAN, sameType } from "../../../plan/types.js";
+import { balance } from "../../../sql/limits.js";
 import { fragment, list, raw, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { columnIdsOf, contains, isVolatile } from "../../ir/walk.js";
@@ -34,7 +36,7 @@ function lazy(connective: Connective, left: Typed, right: Typed): Typed {
 }
 
 /** The terms that `connective` joins, in the order they were written. */
-function termsOf(condition: Typed, connective: Connective): Typed[] {
+export function termsOf(condition: Typed, connective: Connective): Typed[] {
   if (condition.kind !== "template") return [condition];
   const joins = lazyForms.get(condition.parts) === connective || condition.parts.join() === `, ${connective} ,`;
   return joins ? condition.args.flatMap((arg) => termsOf(arg, connective)) : [condition];
@@ -66,8 +68,12 @@ export function asPredicate(condition: Typed): Typed {
     .slice(0, -1)
     .map((term) => (connective === "AND" ? fragment`WHEN ${term} IS NOT TRUE THEN false` : fragment`WHEN ${term} THEN true`));
   const guarded = last < 0 ? [] : [sql(BOOLEAN)`CASE ${list(exits, " ")} ELSE ${ordered[last]} END`];
-  const joined = [...bare, ...guarded].reduce((left, right) => eager(connective, left, right));
+  const joined = balance([...bare, ...guarded], (left, right) => eager(connective, left, right));
   return { ...joined, name: condition.name, key: condition.key };
+}
+
+export function allOf(terms: readonly Typed[]): Typed {
+  return balance(terms, (left, right) => eager("AND", left, right));
 }
 
 export function connect(connective: Connective, left: Typed, right: Typed): Typed {
