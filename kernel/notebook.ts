@@ -1,4 +1,4 @@
-import { setHost } from "../src/hosting.js";
+import { outlivesClient, setHost } from "../src/hosting.js";
 import { functions, SparkError } from "../src/index.js";
 import { Cell } from "./cells/cell.js";
 import { completenessOf } from "./cells/completeness.js";
@@ -122,7 +122,7 @@ export class Notebook implements Language {
   async shutdown(): Promise<void> {
     const { queries, session } = this.#workspace;
     await runInBackground(undefined, async () => {
-      await queries.stopAll();
+      if (!outlivesClient(session.spark)) await queries.stopAll();
       await session.stop();
     });
   }

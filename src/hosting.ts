@@ -2,7 +2,7 @@
 import type { DataFrame } from "./api/dataframe/dataframe.js";
 import { type Preview, previewOf } from "./api/dataframe/show.js";
 import { CORE, PLAN, SPEC } from "./api/internals.js";
-import { useBackends } from "./api/session/core.js";
+import { REMOTE, useBackends } from "./api/session/core.js";
 import { claimFailures } from "./api/session/engine.js";
 import type { SparkSession } from "./api/session/session.js";
 import type { StreamingQuery } from "./api/streaming/query.js";
@@ -21,6 +21,17 @@ useBackends(openBackend);
 /** Whether a session has opened its back end, or has begun to. */
 export function hasStarted(session: SparkSession): boolean {
   return session[CORE].hasStarted;
+}
+
+/** Whether a session, with its queries, stays on its server when it is stopped. */
+export function outlivesClient(session: SparkSession): boolean {
+  return session[CORE].backend?.outlivesClient === true;
+}
+
+/** Connects, if the session is remote, and returns its running queries: those of an earlier client too. */
+export async function runningQueries(session: SparkSession): Promise<readonly StreamingQuery[]> {
+  if (session[CORE].settings[REMOTE]) await session[CORE].enqueue(() => {});
+  return session.streams.active;
 }
 
 /** The first rows of a DataFrame. It runs in its turn, but is the host's own action, so `track` does not see it. */
@@ -47,10 +58,11 @@ function triggerName(trigger: Trigger): string {
   return trigger.intervalMs === 0 ? "as soon as possible" : `every ${trigger.intervalMs / 1000} s`;
 }
 
-/** All is `unknown` of a query that another client started. */
+/** Little is known of a query that another client started. */
 export function describeQuery(query: StreamingQuery): QueryDescription {
   const { spec } = query[SPEC];
-  if (!spec) return { sink: "unknown", mode: "unknown", trigger: "unknown" };
+  const guessed = query.lastProgress?.sink.description === "MemorySink" ? "memory" : "unknown";
+  if (!spec) return { sink: guessed, mode: "unknown", trigger: "unknown" };
   return { sink: sinkName(spec.sink), mode: spec.outputMode, trigger: triggerName(spec.trigger) };
 }
 

@@ -1,3 +1,4 @@
+import { outlivesClient } from "../../src/hosting.js";
 import { UsageError } from "../cells/traceback.js";
 import { overDefaults, parseSettings } from "../spark/settings.js";
 import { describeSession } from "./info.js";
@@ -20,7 +21,7 @@ export const configure: Magic = {
         "The session has already started, so nothing was changed. %%configure -f restarts it, which stops its queries and drops its views.",
       );
     }
-    await queries.stopAll();
+    if (!outlivesClient(session.spark)) await queries.stopAll();
     await session.configure(settings);
     // Starting now makes bad settings fail this cell, and not a later one.
     if (restarts) await session.spark.conf.get("spark.sql.session.timeZone");

@@ -1,3 +1,4 @@
+import { runningQueries } from "../../src/hosting.js";
 import { UsageError } from "../cells/traceback.js";
 import { showCard } from "../display/card.js";
 import type { Bundle } from "../display/html.js";
@@ -6,6 +7,9 @@ import { renderTable } from "../display/table.js";
 import type { OwnedQuery } from "../spark/queries.js";
 import { type Magic, shownAs } from "./magic.js";
 
+/** A query in a session that was joined has no cell. */
+type Listed = Pick<OwnedQuery, "query"> & Partial<OwnedQuery>;
+
 export const STREAMS_ACTIONS: readonly string[] = ["list", "show", "stop"];
 
 export const streams: Magic = {
@@ -13,10 +17,14 @@ export const streams: Magic = {
   summary: "Lists the streaming queries. `show [NAME]` shows their live cards again, and `stop NAME` or `stop all` stops them.",
   example: "%streams stop temps",
   maxWords: 2,
-  async run({ words: [action = "list", name], cell }, { queries }) {
+  async run({ words: [action = "list", name], cell }, { queries, session }) {
     if (!STREAMS_ACTIONS.includes(action)) throw new UsageError(`%streams can list, show or stop, but not "${action}".`);
     if (action === "stop" && !name) throw new UsageError("Say which query to stop: %streams stop NAME, or %streams stop all.");
-    const chosen = action === "list" && !name ? queries.list() : choose(queries.list(), name ?? "all");
+    const joined = (await runningQueries(session.spark)).filter(
+      (query) => !queries.list().some((owned) => owned.query === query),
+    );
+    const all = [...queries.list(), ...joined.map((query) => ({ query }))];
+    const chosen = action === "list" && !name ? all : choose(all, name ?? "all");
     if (chosen.length === 0) return cell.print("No streaming queries are running.\n");
     if (action === "list") return shownAs(queryTable(chosen));
     for (const { query } of chosen) {
@@ -31,20 +39,20 @@ export const streams: Magic = {
   },
 };
 
-export function queryTable(owned: readonly OwnedQuery[]): Bundle {
+export function queryTable(owned: readonly Listed[]): Bundle {
   const columns = ["name", "id", "state", "batch", "cell"].map((name) => ({ name }));
   const rows = owned.map(({ query, owner }) => [
     query.name ?? "",
     query.id,
     queryState(query),
     String(query.lastProgress?.batchId ?? ""),
-    owner.label,
+    owner?.label ?? "another client",
   ]);
   return renderTable({ columns, rows });
 }
 
 /** The latest query with this name, or whose id starts with it. */
-function choose(owned: readonly OwnedQuery[], name: string): readonly OwnedQuery[] {
+function choose(owned: readonly Listed[], name: string): readonly Listed[] {
   const found =
     owned.findLast(({ query }) => query.name === name) ??
     owned.findLast(({ query }) => name !== "all" && query.id.startsWith(name));

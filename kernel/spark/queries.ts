@@ -31,7 +31,7 @@ export class Queries {
     const holder = name === undefined ? undefined : this.#active().find(({ query }) => query.name === name);
     if (holder && !isEarlierRun(holder.owner, cell)) {
       throw new SparkError(
-        "STREAMING_QUERY_NAME_IN_USE",
+        "MILLRACE_QUERY_NAME_IN_USE",
         `Cannot start query with name ${name} as a query with that name is already active in this SparkSession. ` +
           `The cell ${holder.owner.label} started it. Choose another name, or stop it with: %streams stop ${name}`,
       );

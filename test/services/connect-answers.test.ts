@@ -8,8 +8,15 @@ const isOurs = ({ chain }) => chain !== undefined;
 let spark;
 
 beforeAll(async () => {
-  const settings = { "spark.sql.session.timeZone": "UTC", "spark.sql.shuffle.partitions": "1", "spark.sql.leafNodeDefaultParallelism": "1" };
-  spark = await SparkSession.builder().remote((await sharedSpark()).url).config(settings).create();
+  const settings = {
+    "spark.sql.session.timeZone": "UTC",
+    "spark.sql.shuffle.partitions": "1",
+    "spark.sql.leafNodeDefaultParallelism": "1",
+  };
+  spark = await SparkSession.builder()
+    .remote((await sharedSpark()).url)
+    .config(settings)
+    .create();
 });
 
 afterAll(() => spark?.stop());

@@ -215,7 +215,11 @@ describe("a running query", () => {
     const query = await stream.selectExpr("10 div n").writeStream.format("noop").start();
     add(1, 2);
     await eventually(() =>
-      expect(query.recentProgress.find(({ numInputRows }) => numInputRows)).toMatchObject({ batchId: 0, numInputRows: 2, sources: [{ endOffset: { logOffset: 0 } }] }),
+      expect(query.recentProgress.find(({ numInputRows }) => numInputRows)).toMatchObject({
+        batchId: 0,
+        numInputRows: 2,
+        sources: [{ endOffset: { logOffset: 0 } }],
+      }),
     );
     add(0);
     await expect(query.awaitTermination()).rejects.toMatchObject({

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
@@ -24,13 +24,17 @@ export interface RanNotebook {
 
 /**
  * Runs a tutorial such as `01-thermostat` through `millrace run`, alone in a temporary folder, and rejects if a cell fails.
- * `env` is added to the environment: `{ SPARK_REMOTE }` runs it on Spark.
+ * `env` is added to the environment: `{ SPARK_REMOTE }` runs it on Spark. `edit` changes the file's text first.
  */
-export async function runNotebook(name: string, env: Record<string, string> = {}): Promise<RanNotebook> {
+export async function runNotebook(
+  name: string,
+  env: Record<string, string> = {},
+  edit = (text: string) => text,
+): Promise<RanNotebook> {
   const folder = mkdtempSync(path.join(tmpdir(), "millrace-tutorial-"));
   const file = path.join(folder, `${name}.ipynb`);
   try {
-    copyFileSync(path.join(ROOT, "notebooks", `${name}.ipynb`), file);
+    writeFileSync(file, edit(readFileSync(path.join(ROOT, "notebooks", `${name}.ipynb`), "utf8")));
     await promisify(execFile)(process.execPath, [path.join(ROOT, "dist/cli/main.js"), "run", file, "--output", file], {
       env: { ...process.env, TMPDIR: folder, TEMP: folder, ...env },
       maxBuffer: 2 ** 26,
