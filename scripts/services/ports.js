@@ -1,5 +1,13 @@
 import { once } from "node:events";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
+
+/** Whether something listens on this loopback port. */
+export function accepts(port) {
+  return new Promise((resolve) => {
+    const socket = connect(port, "127.0.0.1", () => socket.end(() => resolve(true)));
+    socket.on("error", () => resolve(false));
+  });
+}
 
 /** Distinct loopback ports that are free now. */
 export async function freePorts(count) {

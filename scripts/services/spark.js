@@ -1,12 +1,11 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { mavenJars, requireJava } from "./maven.js";
-import { freePorts } from "./ports.js";
+import { accepts, freePorts } from "./ports.js";
 import { pythonEnvironment } from "./python.js";
 
 export const SPARK_VERSION = "4.3.0";
@@ -46,13 +45,6 @@ export function sparkEnvironment() {
   };
   const { SPARK_REMOTE: _, ...inherited } = process.env;
   return { ...inherited, ...own };
-}
-
-function accepts(port) {
-  return new Promise((resolve) => {
-    const socket = connect(port, "127.0.0.1", () => socket.end(() => resolve(true)));
-    socket.on("error", () => resolve(false));
-  });
 }
 
 /** Starts one of Spark's programs in a temporary folder, and waits until it listens on `port`. */

@@ -62,6 +62,8 @@ export type Offset = number | string | { readonly [key: string]: Offset };
 /** What a running query gives its sources and its sink. */
 export interface StreamContext {
   readonly settings: Settings;
+  /** Fires when the query is told to stop, so that a wait for a server can end. */
+  readonly stopping?: AbortSignal;
   /** Milliseconds since 1970 on the query's clock. */
   now(): number;
   /** Shows a notice until it is replaced or withdrawn. */

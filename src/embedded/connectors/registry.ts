@@ -7,6 +7,7 @@ const CONNECTORS: Readonly<Record<string, () => Promise<Connector>>> = {
   csv: async () => (await import("./files/connector.js")).fileConnector,
   text: async () => (await import("./files/connector.js")).fileConnector,
   parquet: async () => (await import("./files/connector.js")).fileConnector,
+  kafka: async () => (await import("./kafka/connector.js")).kafkaConnector,
   socket: async () => (await import("./socket.js")).socketConnector,
   zeromq: async () => (await import("./zeromq.js")).zeromqConnector,
   rate: async () => (await import("./rate.js")).rateConnector,

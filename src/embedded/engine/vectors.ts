@@ -125,8 +125,8 @@ function dataOf(vector: Vector, bytes: number): Buffer {
   return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 }
 
-const STRING_BYTES = 16;
-const LONGEST_INLINE_STRING = 12;
+export const STRING_BYTES = 16;
+export const LONGEST_INLINE_STRING = 12;
 
 function stringReader(vector: Vector, count: number, binary: boolean): (row: number) => Datum {
   const data = dataOf(vector, count * STRING_BYTES);

@@ -34,8 +34,10 @@ async function assemble({ spec, relation, engine, settings, catalog }: QueryRequ
   const checkpoint = await openCheckpoint(spec, opener.allowsTemporaryCheckpoint, dataflow, owner);
   const clock = clockNamed(settings.get(MANUAL_CLOCK));
   const board = new NoticeBoard();
+  const stopping = new AbortController();
   const context: StreamContext = {
     settings,
+    stopping: stopping.signal,
     now: () => clock.now(),
     notify: (notice) => board.post(notice),
     withdraw: (code) => board.withdraw(code),
@@ -67,7 +69,12 @@ async function assemble({ spec, relation, engine, settings, catalog }: QueryRequ
     workspace,
   });
   owner.onClose(() => sink.close());
-  query = new StreamingQuery(spec, { dataflow, checkpoint, sources, sink, board, advisor: new Advisor(board), owner }, clock);
+  query = new StreamingQuery(
+    spec,
+    { dataflow, checkpoint, sources, sink, board, advisor: new Advisor(board), owner },
+    clock,
+    stopping,
+  );
   await checkpoint.begin();
   return query;
 }

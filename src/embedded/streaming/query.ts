@@ -40,14 +40,14 @@ export class StreamingQuery implements QueryHandle {
   readonly #limits: { readonly pollMs: number; readonly idleEventMs: number; readonly progressRecords: number };
   readonly #listeners: ((event: QueryEvent) => void)[] = [];
   readonly #waiters = new Set<Waiter>();
-  readonly #stopping = new AbortController();
+  readonly #stopping: AbortController;
   #nap = new AbortController();
   #ended: Promise<void> = Promise.resolve();
   #triggers = 0;
   #lastTriggerMs: number | undefined;
   #lastRecordMs: number | undefined;
 
-  constructor(spec: QuerySpec, parts: QueryParts, clock: Clock) {
+  constructor(spec: QuerySpec, parts: QueryParts, clock: Clock, stopping: AbortController) {
     const setting = (name: string, byDefault: number): number =>
       numberSetting(parts.owner.settings, `spark.sql.streaming.${name}`, byDefault);
     this.id = parts.checkpoint.queryId;
@@ -55,6 +55,7 @@ export class StreamingQuery implements QueryHandle {
     this.#parts = parts;
     this.#trigger = spec.trigger;
     this.#clock = clock;
+    this.#stopping = stopping;
     this.#batches = new MicroBatches(parts);
     this.#limits = {
       pollMs: setting("pollingDelay", 10),

@@ -58,11 +58,15 @@ export async function summarize(workspace: Workspace, calls: readonly string[], 
 const PAGE_ROWS = 65_536;
 
 /** The rows in order, a part at a time, so that JavaScript never holds them all. */
-export async function* pagesOf(workspace: Workspace, { from, output, rowCount }: Stored): AsyncGenerator<DatumRow[]> {
+export async function* pagesOf(
+  workspace: Workspace,
+  { from, output, rowCount }: Stored,
+  pageRows: number = PAGE_ROWS,
+): AsyncGenerator<DatumRow[]> {
   const types = output.map(({ type }) => type);
-  for (let start = 0; start < rowCount; start += PAGE_ROWS) {
+  for (let start = 0; start < rowCount; start += pageRows) {
     yield workspace.rows(
-      `SELECT ${columnList(output) || "1"} FROM ${from} WHERE rowid >= ${start} AND rowid < ${start + PAGE_ROWS}`,
+      `SELECT ${columnList(output) || "1"} FROM ${from} WHERE rowid >= ${start} AND rowid < ${start + pageRows}`,
       types,
     );
   }

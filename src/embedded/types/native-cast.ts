@@ -17,6 +17,7 @@ import {
 } from "../../plan/types.js";
 import { type Fragment, fragment, list, raw, sql, typeName } from "../ir/build.js";
 import type { Typed } from "../ir/typed.js";
+import { contains } from "../ir/walk.js";
 import { alwaysFits, type CastMode, isDatetime } from "./cast-rules.js";
 import { wrapped } from "./integers.js";
 import { BOOLEAN_WORDS } from "./parse.js";
@@ -143,8 +144,9 @@ function floatingText(value: Typed): Typed {
 
 function commonText(value: Typed, zone: string): Typed | undefined {
   const from = value.type;
+  // Only bytes that are not UTF-8 are left over. DuckDB allows no subquery inside TRY.
   if (from.kind === "binary")
-    return sql(STRING)`CASE WHEN NOT contains(CAST(${value} AS VARCHAR), '\\') THEN CAST(${value} AS VARCHAR) END`;
+    return contains(value, ({ kind }) => kind === "subquery") ? undefined : sql(STRING)`TRY(decode(${value}))`;
   if (isFloating(from)) return floatingText(value);
   if (!isDatetime(from)) return undefined;
   const local = from.kind === "timestamp" ? localTime(value, zone) : value;

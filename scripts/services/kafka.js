@@ -1,0 +1,114 @@
+import { execFile, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { promisify } from "node:util";
+import { mavenJars, requireJava } from "./maven.js";
+import { accepts, freePorts } from "./ports.js";
+
+export const KAFKA_VERSION = "4.4.0";
+/** For a JVM that must start quickly, and does little. */
+export const QUICK_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx512m"];
+const READY = "Kafka Server started";
+const LOG_KEPT = 200_000;
+// The broker says that it is ready at the level INFO.
+const LOGGING = ["defaultLogLevel=warn", "log.kafka.server.KafkaRaftServer=info"].map(
+  (setting) => `-Dorg.slf4j.simpleLogger.${setting}`,
+);
+
+/** The class path of the broker, its tools and the Java client. */
+export function install() {
+  requireJava();
+  const kafka = ["kafka_2.13", "kafka-tools"].map((name) => `org.apache.kafka:${name}:${KAFKA_VERSION}`);
+  return path.join(mavenJars("kafka", [...kafka, "org.slf4j:slf4j-simple:1.7.36"]), "*");
+}
+
+/** Runs a main class or a Java source file with Kafka's jars, and gives what it printed. */
+export async function runWithKafka(main, args) {
+  const { stdout } = await promisify(execFile)("java", [...QUICK_JVM, ...LOGGING, "-cp", install(), main, ...args]);
+  return stdout;
+}
+
+async function launch(args) {
+  const child = spawn("java", args);
+  const exited = once(child, "exit");
+  let log = "";
+  await new Promise((resolve, reject) => {
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (text) => {
+        log = (log + text).slice(-LOG_KEPT);
+        if (log.includes(READY)) resolve();
+      });
+    }
+    exited.then(() => reject(new Error(`Kafka did not start:\n${log}`)), reject);
+  });
+  const kill = () => {
+    child.kill("SIGKILL");
+    return exited;
+  };
+  return { log: () => log, exited, kill };
+}
+
+/**
+ * Starts a cluster of one node on loopback, with its data in a temporary folder. `protocols` adds a listener for each of its
+ * names, and `properties` and `formatArgs` set those up.
+ */
+export async function startKafka({ port, protocols = {}, properties = {}, formatArgs = [], jvm = QUICK_JVM } = {}) {
+  if (port && (await accepts(port)))
+    throw new Error(`Port ${port} is in use. Stop what listens there, or choose another with --port.`);
+  const listeners = Object.entries({ CONTROLLER: "PLAINTEXT", PLAINTEXT: "PLAINTEXT", ...protocols });
+  const ports = (await freePorts(listeners.length)).map((free, i) => (i === 1 && port) || free);
+  const addresses = Object.fromEntries(listeners.map(([name], i) => [name, `127.0.0.1:${ports[i]}`]));
+  const urls = listeners.map(([name]) => `${name}://${addresses[name]}`);
+  const folder = mkdtempSync(path.join(tmpdir(), "millrace-kafka-"));
+  const remove = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  const settings = {
+    "process.roles": "broker,controller",
+    "node.id": 1,
+    "controller.quorum.voters": `1@${addresses.CONTROLLER}`,
+    "controller.listener.names": "CONTROLLER",
+    listeners: urls.join(),
+    "advertised.listeners": urls.join(),
+    "listener.security.protocol.map": listeners.map((pair) => pair.join(":")).join(),
+    "log.dirs": path.join(folder, "data"),
+    "offsets.topic.replication.factor": 1,
+    "offsets.topic.num.partitions": 1,
+    "transaction.state.log.replication.factor": 1,
+    "transaction.state.log.min.isr": 1,
+    "transaction.state.log.num.partitions": 1,
+    "group.initial.rebalance.delay.ms": 0,
+    "log.cleaner.dedupe.buffer.size": 8 << 20,
+    ...properties,
+  };
+  const file = path.join(folder, "server.properties");
+  writeFileSync(
+    file,
+    Object.entries(settings)
+      .map(([key, value]) => `${key}=${String(value).replaceAll("\\", "\\\\")}\n`)
+      .join(""),
+  );
+  const start = () => launch([...jvm, ...LOGGING, "-cp", install(), "kafka.Kafka", file]);
+  let broker;
+  try {
+    const clusterId = randomBytes(16).toString("base64url");
+    await runWithKafka("kafka.tools.StorageTool", ["format", `--cluster-id=${clusterId}`, "--config", file, ...formatArgs]);
+    broker = await start();
+  } catch (error) {
+    remove();
+    throw error;
+  }
+  return {
+    address: addresses.PLAINTEXT,
+    addresses,
+    log: () => broker.log(),
+    exited: () => broker.exited,
+    /** Kills the broker and keeps its data, for `restart`. */
+    kill: () => broker.kill(),
+    async restart() {
+      broker = await start();
+    },
+    stop: () => broker.kill().then(remove),
+  };
+}
