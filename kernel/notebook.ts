@@ -9,8 +9,12 @@ import { Interrupts } from "./cells/interrupts.js";
 import { captureOutput, reportStrayErrors } from "./cells/process-output.js";
 import { Scope } from "./cells/scope.js";
 import { Tracebacks } from "./cells/traceback.js";
+import { frameBudget } from "./display/card/frame-budget.js";
+import { retireCards } from "./display/card/live-card.js";
+import { widgets } from "./display/card/widgets.js";
 import { display } from "./display/display.js";
 import { liveOutputs } from "./display/live-output.js";
+import { liveViews } from "./display/live-view.js";
 import { render } from "./display/render.js";
 import { Editing } from "./editing/editing.js";
 import type { Workspace } from "./magics/magic.js";
@@ -64,6 +68,7 @@ export class Notebook implements Language {
     const globals: Omit<CellGlobals, "spark"> = { F: functions, display, input };
     for (const [name, value] of Object.entries(globals)) scope.set(name, value);
     setHost({ currentCaller: () => currentCaller(queries, log) });
+    widgets.serve(frontEnd.comms);
     captureOutput();
     reportStrayErrors(this.#tracebacks, () => this.#running);
   }
@@ -73,6 +78,8 @@ export class Notebook implements Language {
     this.#lastExecution = execution;
     this.#running = cell;
     liveOutputs.cellStarted(cell);
+    if (!execution.silent) frameBudget.userSeen();
+    retireCards(cell);
     let failure: Failure | undefined;
     try {
       await cell.unlessInterrupted(runAsCell(cell, () => this.#run(cell)));
@@ -81,6 +88,7 @@ export class Notebook implements Language {
     }
     cell.isRunning = false;
     for (const step of cell.beforeReply.splice(0)) step();
+    liveViews.cellEnded(cell);
     await liveOutputs.cellEnding(cell);
     if (failure) cell.publish("error", failure);
     this.#running = undefined;
@@ -103,6 +111,7 @@ export class Notebook implements Language {
   }
 
   complete(code: string, cursor: number): Promise<Completions> {
+    frameBudget.userSeen();
     return this.#editing.complete(code, cursor);
   }
 

@@ -7,7 +7,7 @@ export interface CellGlobals {
   spark: millrace.SparkSession;
   /** Spark's functions: `F.col`, `F.window`, `F.udf` and the rest. */
   F: typeof millrace.functions;
-  /** Shows a value in the cell: a DataFrame as a table, a streaming query as a live card. */
+  /** Shows a value in the cell: a DataFrame as a table or a chart, a stream or a streaming query as a live card. */
   display: DisplayFunction;
   /** Asks the user for a line of text. */
   input: (prompt?: string, options?: { password?: boolean }) => Promise<string>;

@@ -1,9 +1,12 @@
-import { StreamingQuery } from "../../src/index.js";
+import { DataFrame, StreamingQuery } from "../../src/index.js";
 import { currentCell, foregroundCell } from "../cells/context.js";
-import { showCard } from "./card.js";
+import { showCard } from "./card/query-card.js";
 import type { Bundle } from "./html.js";
 import { LiveOutput } from "./live-output.js";
-import { type DisplayOptions, render } from "./render.js";
+import { liveViews } from "./live-view.js";
+import { checkOptions, type DisplayOptions, refuseStreamOptions } from "./options.js";
+import { render } from "./render.js";
+import { showStream } from "./stream-view.js";
 
 /** tslab's methods for showing content of a given type. */
 export interface Display {
@@ -21,7 +24,10 @@ export interface Display {
 }
 
 export interface DisplayFunction extends Display {
-  /** Shows a value: a DataFrame as a table, a streaming query as a live card. The cell waits for it, awaited or not. */
+  /**
+   * Shows a value: a DataFrame as a table or a chart, and a streaming query as a live card. It starts a streaming DataFrame.
+   * The cell waits for it, awaited or not.
+   */
   (value: unknown, options?: DisplayOptions): Promise<void>;
 }
 
@@ -38,8 +44,10 @@ export function newDisplay(): DisplayFunction {
 }
 
 function displayThrough(show: (data: Bundle) => void): DisplayFunction {
-  const showValue = (value: unknown, options?: DisplayOptions): Promise<void> => {
-    if (value instanceof StreamingQuery) return Promise.resolve(showCard(value, currentCell()));
+  const showValue = (value: unknown, options: DisplayOptions = {}): Promise<void> => {
+    checkOptions(options);
+    if (value instanceof StreamingQuery) return Promise.resolve(showCard(value, currentCell(), options));
+    if (value instanceof DataFrame) return holdCell(showDataFrame(value, options, show));
     const data = render(value, options);
     return data instanceof Promise ? holdCell(data.then(show)) : Promise.resolve(show(data));
   };
@@ -62,6 +70,16 @@ function displayThrough(show: (data: Bundle) => void): DisplayFunction {
     raw,
   };
   return Object.assign(showValue, methods);
+}
+
+async function showDataFrame(frame: DataFrame, options: DisplayOptions, show: (data: Bundle) => void): Promise<void> {
+  const cell = currentCell();
+  // Asked for at once, so that the rows are read before any call that the cell makes next.
+  const [isStreaming, still] = [frame.isStreaming(), options.live ? undefined : Promise.resolve(render(frame, options))];
+  still?.catch(() => undefined);
+  if (await isStreaming) return showStream(frame, cell, options);
+  refuseStreamOptions(options);
+  return still ? show(await still) : liveViews.show(frame, cell, options);
 }
 
 function holdCell(work: Promise<void>): Promise<void> {

@@ -25,3 +25,9 @@ export function stack(parts: readonly Bundle[]): Bundle {
 export function paragraph(text: string): Bundle {
   return { "text/html": `<div style="white-space:pre-wrap">${htmlText(text)}</div>`, "text/plain": text };
 }
+
+/** An SVG drawing as an image, which unlike inline SVG is kept in an untrusted notebook. */
+export function svgImage(svg: string, alt: string, style: string): string {
+  const source = `data:image/svg+xml;base64,${Buffer.from(svg).toString("base64")}`;
+  return `<img src="${source}" alt="${escapeHtml(alt)}" style="display:block;margin:0;${style}">`;
+}

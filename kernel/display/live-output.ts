@@ -6,6 +6,8 @@ import type { Bundle } from "./html.js";
 const MIN_GAP_MS = 100;
 /** How long a cell's reply waits for frames that are being drawn. */
 const REDRAW_LIMIT_MS = 1000;
+/** How long the end of a run does. */
+const LAST_REDRAW_LIMIT_MS = 30_000;
 /** A cell that neither calls the engine nor runs this long does not wait for them. */
 const TRIVIAL_CELL_MS = 100;
 /** A client that reads only while a cell runs starts the next within this time. */
@@ -74,14 +76,14 @@ class LiveOutputs {
   async cellEnding(cell: Cell): Promise<void> {
     if (cell !== this.#running) return;
     const isTrivial = !cell.hasActed && performance.now() - cell.startedAt < TRIVIAL_CELL_MS;
-    if (!isTrivial && !cell.signal.aborted) await this.redraw();
+    if (!isTrivial && !cell.signal.aborted) await this.redraw(REDRAW_LIMIT_MS);
     this.flush();
     this.#running = undefined;
     this.#idleSince = performance.now();
   }
 
-  async redraw(): Promise<void> {
-    if (this.redraws.size > 0) await within(REDRAW_LIMIT_MS, Promise.all([...this.redraws].map((redraw) => redraw())));
+  async redraw(limitMs = LAST_REDRAW_LIMIT_MS): Promise<void> {
+    if (this.redraws.size > 0) await within(limitMs, Promise.all([...this.redraws].map((redraw) => redraw())));
   }
 
   flush(): void {

@@ -1,3 +1,4 @@
+import { isNumeric } from "./column-kinds.js";
 import { type Bundle, htmlText, paragraph, stack } from "./html.js";
 
 export interface TableData {
@@ -7,7 +8,6 @@ export interface TableData {
   readonly truncated?: boolean;
 }
 
-const NUMERIC = /^(tinyint|smallint|int|bigint|float|double|decimal\b.*)$/;
 /** A longer value does not widen its column in the text form. */
 const MAX_PADDING = 60;
 
@@ -20,22 +20,23 @@ export function renderTable(table: TableData, advice = ""): Bundle {
   return count === 0 ? stack([grid, paragraph("No rows.")]) : grid;
 }
 
+export function valueHtml(value: string | null): string {
+  return value === null ? '<i style="opacity:0.5">NULL</i>' : htmlText(value);
+}
+
 function tableHtml({ columns, rows }: TableData): string {
-  const styles = columns.map(
-    ({ type }) => ` style="text-align:${NUMERIC.test(type ?? "") ? "right" : "left"};white-space:pre-wrap"`,
-  );
+  const styles = columns.map(({ type }) => ` style="text-align:${isNumeric(type) ? "right" : "left"};white-space:pre-wrap"`);
   const head = columns.map(({ name, type }, at) => {
     const typeLine = type ? `<br><span style="font-weight:normal;opacity:0.6">${htmlText(type)}</span>` : "";
     return `<th${styles[at]}>${htmlText(name)}${typeLine}</th>`;
   });
-  const cell = (value: string | null, at: number): string =>
-    `<td${styles[at]}>${value === null ? '<i style="opacity:0.5">NULL</i>' : htmlText(value)}</td>`;
+  const cell = (value: string | null, at: number): string => `<td${styles[at]}>${valueHtml(value)}</td>`;
   const body = rows.map((row) => `<tr>${row.map(cell).join("")}</tr>`);
   const table = `<table><thead><tr>${head.join("")}</tr></thead><tbody>${body.join("")}</tbody></table>`;
   return `<div class="tex2jax_ignore mathjax_ignore" style="max-height:32em;overflow:auto">${table}</div>`;
 }
 
-function tableText({ columns, rows }: TableData): string {
+export function tableText({ columns, rows }: TableData): string {
   const header = [
     columns.map(({ name }) => name),
     ...(columns.some(({ type }) => type) ? [columns.map(({ type }) => type ?? "")] : []),
@@ -50,7 +51,7 @@ function tableText({ columns, rows }: TableData): string {
     ),
   );
   const pad = (value: string, at: number): string =>
-    NUMERIC.test(columns[at].type ?? "") ? value.padStart(widths[at]) : value.padEnd(widths[at]);
+    isNumeric(columns[at].type) ? value.padStart(widths[at]) : value.padEnd(widths[at]);
   const printed = lines.map((line) => `| ${line.map(pad).join(" | ")} |`);
   const rule = `+-${widths.map((width) => "-".repeat(width)).join("-+-")}-+`;
   return [rule, ...printed.slice(0, header.length), rule, ...printed.slice(header.length), rule].join("\n");

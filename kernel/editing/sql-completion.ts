@@ -1,11 +1,11 @@
-import { hasStarted } from "../../src/hosting.js";
+import { hasStarted, outOfTurn } from "../../src/hosting.js";
 import type { SparkSession } from "../../src/index.js";
 import type { Completions } from "../protocol/language.js";
 import { within } from "../within.js";
 
 export type Candidate = Completions["matches"][number];
 
-/** The session answers in order, so a question may be stuck behind a long statement. */
+/** A busy or distant server must not hold up typing. */
 const ANSWER_WAIT_MS = 1500;
 const NAME = "(?:`[^`]+`|[\\p{L}\\p{N}_]+)";
 const RELATION = new RegExp(
@@ -27,7 +27,10 @@ export function typed(type: string, texts: readonly string[]): Candidate[] {
 export async function sqlCandidates(spark: SparkSession, text: string, start: number): Promise<Candidate[]> {
   const ask = async (statement: string, column: string): Promise<string[]> => {
     if (!hasStarted(spark)) return [];
-    const rows = await within(ANSWER_WAIT_MS, spark.sql(statement).collect()).catch(() => undefined);
+    const rows = await within(
+      ANSWER_WAIT_MS,
+      outOfTurn(() => spark.sql(statement).collect()),
+    ).catch(() => undefined);
     return (rows ?? []).map((row) => String(row[column])).filter((name) => name !== "" && !name.startsWith("#"));
   };
   const before = text.slice(0, start);

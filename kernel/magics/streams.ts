@@ -1,6 +1,6 @@
 import { runningQueries } from "../../src/hosting.js";
 import { UsageError } from "../cells/traceback.js";
-import { showCard } from "../display/card.js";
+import { showCard } from "../display/card/query-card.js";
 import type { Bundle } from "../display/html.js";
 import { queryState, queryTitle } from "../display/query-text.js";
 import { renderTable } from "../display/table.js";

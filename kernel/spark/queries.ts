@@ -1,7 +1,8 @@
 import { watchQuery } from "../../src/hosting.js";
 import { SparkError, type StreamingQuery } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
-import { showCard } from "../display/card.js";
+import { showCard } from "../display/card/query-card.js";
+import { liveViews } from "../display/live-view.js";
 import { queryTitle } from "../display/query-text.js";
 import type { SessionLog } from "./log.js";
 
@@ -58,7 +59,8 @@ export class Queries {
     const forgotten = this.#owned.filter((owned) => !owned.query.isActive).slice(0, -MAX_ENDED);
     this.#owned = [...this.#owned.filter((owned) => !forgotten.includes(owned)), { query, owner }];
     this.#logEvents(query, owner);
-    showCard(query, owner);
+    liveViews.follow(query);
+    showCard(query, owner, { isOwner: true });
   }
 
   /** Shows a card if a cell's value is a query that has none there yet. False for any other value. */

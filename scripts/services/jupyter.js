@@ -13,7 +13,7 @@ import { pythonEnvironment } from "./python.js";
 export const LAB_PACKAGES = ["jupyterlab>=4,<5", "jupyterlab_widgets>=3,<4"];
 
 export function install() {
-  return pythonEnvironment("jupyter", [...LAB_PACKAGES, "jupyter-kernel-test>=0.7,<0.8"]);
+  return pythonEnvironment("jupyter", [...LAB_PACKAGES, "notebook>=7,<8", "jupyter-kernel-test>=0.7,<0.8"]);
 }
 
 /** A temporary home for Jupyter with the kernel registered in it, so that nothing of the user's is read or changed. */

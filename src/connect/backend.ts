@@ -156,7 +156,7 @@ class ConnectBackend implements Backend {
     const [query] = await this.#monitor.watch(async () => {
       // Not cancellable: the query might start all the same, with nobody knowing of it.
       const started = (await this.#advised(runCommand(this.#channel, message))).write_stream_operation_start_result;
-      return [new RemoteQuery(this.#channel, started?.query_id as QueryId, started?.name, spec.options.checkpointlocation)];
+      return [new RemoteQuery(this.#channel, started?.query_id as QueryId, started?.name, spec)];
     });
     if (mailbox) {
       this.#servedHere.add(query);

@@ -65,7 +65,7 @@ describe("queries", () => {
     addWord("<later>");
     const { content, parent } = await cardShows(cell, "<later>");
     expect(parent.msg_id).toBe(cell.id);
-    expect(content.data["text/html"]).toMatch(/running.*batch \d.*state rows 2.*&lt;later&gt;/s);
+    expect(content.data["text/html"]).toMatch(/running.*State rows.*>2<.*&lt;later&gt;/s);
   });
 
   test("another cell cannot take the name, but the same cell replaces its query", async () => {

@@ -6,6 +6,8 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+/** A notebook that hangs must not outlive its test. */
+const TIME_LIMIT_MS = 300_000;
 
 export interface RanCell {
   readonly source: string;
@@ -37,6 +39,8 @@ export async function runNotebook(
     writeFileSync(file, edit(readFileSync(path.join(ROOT, "notebooks", `${name}.ipynb`), "utf8")));
     await promisify(execFile)(process.execPath, [path.join(ROOT, "dist/cli/main.js"), "run", file, "--output", file], {
       env: { ...process.env, TMPDIR: folder, TEMP: folder, ...env },
+      timeout: TIME_LIMIT_MS,
+      killSignal: "SIGKILL",
       maxBuffer: 2 ** 26,
     });
     const cells: RanCell[] = JSON.parse(readFileSync(file, "utf8"))

@@ -32,7 +32,21 @@ export const TUTORIAL_CHECKS: Record<string, (notebook: RanNotebook) => void> = 
     expect(cell("first.notices").text).toMatch(/Append mode holds 1 window.*12:03/);
     expect(cell('"12:16"').rows.slice(2)).toEqual([first]);
     expect(cell('"12:12"').text).toContain("Dropped as late: 1");
+    expect(cell("const first").text).toMatch(/1 row came too late/);
     expect(cell("const second").text).toContain("The same query: true. The same run: false.");
     expect(cell("const second").rows.slice(2)).toEqual([first, second]);
+  },
+
+  "07-dashboard"({ cell }) {
+    expect(cell("amount >= 45").text).toMatch(/append mode.*(grinder|kettle)/s);
+    expect(cell("--name by_city").text).toMatch(/complete mode.*line chart of orders by window and city/s);
+    expect(cell("const byProduct").text).toContain("bar chart of takings by product");
+    expect(Number(/takings so far: ([\d,]+)/.exec(cell("--chart number").text)?.[1].replaceAll(",", ""))).toBeGreaterThanOrEqual(
+      100,
+    );
+    expect(cell("--chart pie").text).toMatch(/pie chart.*Lisbon.*Nairobi.*Osaka/s);
+    expect(cell("select rank()").rows[2][0]).toBe("1");
+    expect(cell("--chart area").html).toContain('alt="area chart of orders by window"');
+    expect(cell("const hourly").text).toMatch(/Waiting for data.*Append mode holds [12] window/s);
   },
 };

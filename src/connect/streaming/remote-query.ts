@@ -1,9 +1,17 @@
 import { SparkError } from "../../plan/errors.js";
-import type { Notice, QueryEvent, QueryHandle, StreamingQueryProgress, StreamingQueryStatus } from "../../plan/streaming.js";
+import type {
+  Notice,
+  QueryEvent,
+  QueryHandle,
+  QuerySpec,
+  StreamingQueryProgress,
+  StreamingQueryStatus,
+} from "../../plan/streaming.js";
 import type { Channel } from "../transport/channel.js";
 import { functionFailureIn, sparkError } from "../transport/errors.js";
 import { runCommand } from "../transport/execution.js";
 import type { BusEvent, Message, QueryId, QueryResult } from "../transport/messages.js";
+import { ProgressAdvisor } from "./advisor.js";
 import { normalizeProgress } from "./progress.js";
 
 const PROGRESS_KEPT = 100;
@@ -34,14 +42,17 @@ export class RemoteQuery implements QueryHandle {
   /** What the user's own `foreachBatch` function threw, which the server knows only as text. */
   ownFailure: unknown;
   readonly #channel: Channel;
+  readonly #advisor: ProgressAdvisor;
   readonly #listeners: ((event: QueryEvent) => void)[] = [];
 
-  constructor(channel: Channel, { id, run_id }: QueryId, name: string | undefined, checkpoint?: string) {
+  /** A query that another client started has no `spec`. */
+  constructor(channel: Channel, { id, run_id }: QueryId, name: string | undefined, spec?: QuerySpec) {
     this.#channel = channel;
     this.id = id;
     this.runId = run_id;
     this.name = name || null;
-    this.checkpoint = checkpoint;
+    this.checkpoint = spec?.options.checkpointlocation;
+    this.#advisor = new ProgressAdvisor(spec, (code, notice) => this.setNotice(code, notice));
   }
 
   subscribe(listener: (event: QueryEvent) => void): void {
@@ -90,6 +101,7 @@ export class RemoteQuery implements QueryHandle {
     } = (await this.#ask({ status: true })).status ?? {};
     if (this.isActive)
       this.status = { message: status_message, isDataAvailable: is_data_available, isTriggerActive: is_trigger_active };
+    if (this.isActive && is_active) this.#advisor.reviewStatus(this.status);
     return is_active;
   }
 
@@ -102,7 +114,10 @@ export class RemoteQuery implements QueryHandle {
 
   /** Without a notice, it withdraws the one with this code. */
   setNotice(code: string, notice: Omit<Notice, "code"> | undefined): void {
-    this.notices = [...this.notices.filter((other) => other.code !== code), ...(notice ? [{ code, ...notice }] : [])];
+    const old = this.notices.find((other) => other.code === code);
+    if (old?.message === notice?.message) return;
+    const posted = notice ? [{ code, ...notice }] : [];
+    this.notices = old ? this.notices.flatMap((other) => (other === old ? posted : other)) : [...this.notices, ...posted];
     this.#emit({ kind: "notices" });
   }
 
@@ -127,6 +142,7 @@ export class RemoteQuery implements QueryHandle {
     const last = this.recentProgress.at(-1);
     if (!this.isActive || this.recentProgress.some((known) => order(known) === order(progress))) return;
     this.recentProgress = [...this.recentProgress, progress].sort((a, b) => (order(a) < order(b) ? -1 : 1)).slice(-PROGRESS_KEPT);
+    this.#advisor.reviewProgress(progress, this.recentProgress);
     if ("addBatch" in progress.durationMs && (!last || order(last) < order(progress))) this.#emit({ kind: "progress", progress });
   }
 

@@ -52,7 +52,11 @@ export class Workspace {
   }
 
   static async open(engine: Engine, settings: Settings, options: WorkspaceOptions = {}): Promise<Workspace> {
-    return new Workspace(engine, await engine.connect(), settings, options);
+    const connection = await engine.connect();
+    // DuckDB measures progress only for a connection that has its bar on.
+    if (options.onProgress)
+      await duckdb.query(connection, "SET enable_progress_bar_print = false; SET enable_progress_bar = true");
+    return new Workspace(engine, connection, settings, options);
   }
 
   /** Opens one, lends it to `work` and closes it. */

@@ -1,9 +1,5 @@
 import type { Notice } from "../../plan/streaming.js";
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** What a query has to tell its user now. */
 export class NoticeBoard {
   /** Called after each change. */

@@ -1,0 +1,117 @@
+// How a chart looks, in ECharts' terms.
+import { shortNumber } from "../figures.js";
+import { COLORS, RULE_COLOR, SERIES_COLORS } from "../palette.js";
+import type { Chart } from "./axes.js";
+import { type Point, type Series, scaleOf } from "./points.js";
+
+export const WIDTH = 880;
+export const HEIGHT = 250;
+export const FONT = "Helvetica, Arial, sans-serif";
+const MAX_CATEGORIES = 60;
+const MAX_SLICES = 8;
+const MAX_LABEL = 24;
+/** A line with more points does not mark each. */
+const MARKED_POINTS = 24;
+const TEXT = { color: COLORS.grey, fontFamily: FONT, fontSize: 12 };
+const COMMON = { animation: false, useUTC: true, color: SERIES_COLORS, textStyle: TEXT };
+const TIME_LABELS = { day: "{MMM} {d}", second: "{HH}:{mm}:{ss}", millisecond: "{HH}:{mm}:{ss}.{SSS}" };
+
+export interface ChartOption {
+  readonly option: Record<string, unknown>;
+  /** Says what did not fit. */
+  readonly omission?: string;
+}
+
+export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
+  if (chart.kind === "pie") return pie(all[0].points);
+  const scale = scaleOf(chart);
+  const series = all.slice(0, SERIES_COLORS.length);
+  const labels = scale === "category" ? [...new Set(series.flatMap(({ points }) => points.map(([x]) => x)))] : [];
+  const categories = labels.slice(0, MAX_CATEGORIES);
+  const placed = (points: Point[]): Point[] =>
+    scale === "category"
+      ? points
+          .map(([x, y]): Point => [categories.indexOf(x), y])
+          .filter(([at]) => at !== -1)
+          .sort(([a], [b]) => Number(a) - Number(b))
+      : points;
+  const xLabel = { time: TIME_LABELS, value: axisNumber, category: fitted }[scale];
+  const option = {
+    ...COMMON,
+    grid: {
+      left: 8,
+      right: 24,
+      top: 38,
+      bottom: scale === "time" ? 6 : 24,
+      outerBoundsMode: "same",
+      outerBoundsContain: "axisLabel",
+    },
+    legend: { left: 4, top: 4, icon: "circle", itemWidth: 9, itemHeight: 9, itemGap: 16, textStyle: TEXT, formatter: fitted },
+    xAxis: {
+      type: scale,
+      data: scale === "category" ? categories.map(String) : undefined,
+      scale: true,
+      name: scale === "time" ? undefined : fitted(chart.x?.name ?? "row"),
+      nameLocation: "middle",
+      nameGap: 26,
+      axisLine: { onZero: false, lineStyle: { color: RULE_COLOR } },
+      axisTick: { show: false },
+      axisLabel: { ...TEXT, hideOverlap: true, formatter: xLabel },
+      nameTextStyle: TEXT,
+      splitLine: { show: false },
+    },
+    yAxis: {
+      type: "value",
+      // The length of a bar or the height of an area means something only from zero.
+      scale: chart.kind === "line" || chart.kind === "scatter",
+      splitNumber: 4,
+      axisLine: { show: false },
+      axisTick: { show: false },
+      axisLabel: { ...TEXT, formatter: axisNumber },
+      splitLine: { lineStyle: { color: RULE_COLOR } },
+    },
+    series: series.map(({ name, points }) => ({ name: name || '""', data: placed(points), ...marks(chart, points.length) })),
+  };
+  const omissions = [
+    all.length > series.length ? `${series.length} of ${all.length} series` : "",
+    labels.length > categories.length ? `${categories.length} of ${labels.length} categories` : "",
+  ].filter(Boolean);
+  return { option, omission: omissions.length > 0 ? `Only the first ${omissions.join(" and ")} are drawn.` : undefined };
+}
+
+function marks({ kind }: Chart, count: number): object {
+  if (kind === "bar") return { type: "bar", barMaxWidth: 44, itemStyle: { borderRadius: [2, 2, 0, 0] } };
+  if (kind === "scatter") return { type: "scatter", symbolSize: 6, itemStyle: { opacity: 0.65 } };
+  const area = kind === "area" ? { areaStyle: { opacity: 0.18 } } : {};
+  return { type: "line", symbol: "circle", symbolSize: 5, showSymbol: count <= MARKED_POINTS, sampling: "lttb", ...area };
+}
+
+/** The smallest slices become one. The others keep the order of the rows, and so their colours. */
+function pie(points: readonly Point[]): ChartOption {
+  const slices = points.flatMap(([x, y]) => (y !== null && y > 0 ? [{ name: fitted(String(x)), value: y }] : []));
+  const small = slices.length > MAX_SLICES + 1 ? slices.toSorted((a, b) => b.value - a.value).slice(MAX_SLICES) : [];
+  const others = { name: `${small.length} others`, value: small.reduce((sum, { value }) => sum + value, 0) };
+  const data = [
+    ...slices.filter((slice) => !small.includes(slice)),
+    ...(small.length > 0 ? [{ ...others, itemStyle: { color: COLORS.grey } }] : []),
+  ];
+  const formatter = ({ name, value, percent }: { name: string; value: number; percent: number }): string =>
+    `${name}  ${shortNumber(value)} (${Math.round(percent)}%)`;
+  const series = { type: "pie", radius: ["46%", "76%"], padAngle: 1, data, label: { ...TEXT, formatter } };
+  const hasNegative = points.some(([, y]) => y !== null && y < 0);
+  return { option: { ...COMMON, series: [series] }, omission: hasNegative ? "Negative values are not drawn." : undefined };
+}
+
+/** Short, but with the digits that tell close ticks apart. */
+function axisNumber(value: number): string {
+  return value.toLocaleString("en-US", {
+    notation: Math.abs(value) < 1e4 ? "standard" : "compact",
+    maximumSignificantDigits: 10,
+  });
+}
+
+/** XML cannot hold control characters. */
+function fitted(label: string): string {
+  const characters = [...label.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ")];
+  return characters.length > MAX_LABEL ? `${characters.slice(0, MAX_LABEL).join("")}…` : characters.join("");
+}
