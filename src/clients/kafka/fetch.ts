@@ -6,6 +6,7 @@ import { loadCodecs } from "./records/codecs.js";
 import { RecordCursor } from "./records/decode.js";
 import { surveyBatches } from "./records/layout.js";
 import { type Fetched, fetch } from "./requests.js";
+import { Slab } from "./slab.js";
 
 /** A short range asks for little, since the broker would fill the answer with records beyond it. */
 const BYTES_PER_OFFSET = 1024;
@@ -15,6 +16,7 @@ export class Fetcher {
   readonly #consumer: Consumer;
   /** What is left, by partition. */
   readonly #ranges: Map<string, OffsetRange>;
+  readonly #slabs = [new Slab(), new Slab()];
 
   /** No partition may come twice. */
   constructor(consumer: Consumer, ranges: readonly OffsetRange[]) {
@@ -26,24 +28,25 @@ export class Fetcher {
     return this.#ranges.size === 0;
   }
 
-  /** One fetch from each leader. Await each call before the next. */
+  /** One fetch from each leader. Await each call before the next, and finish with its cursors before the one after that. */
   next(): Promise<RecordCursor[]> {
     const cursors: RecordCursor[] = [];
+    const [slab] = this.#slabs.reverse();
     return this.#consumer.cluster.persist(async () => {
-      if (cursors.length === 0) await this.#round(cursors);
+      if (cursors.length === 0) await this.#round(cursors, slab.reset());
       return cursors;
     });
   }
 
   /** `cursors` keeps what arrived, even if a later step fails. */
-  async #round(cursors: RecordCursor[]): Promise<void> {
+  async #round(cursors: RecordCursor[], slab: Slab): Promise<void> {
     const { cluster, options } = this.#consumer;
     const ranges = [...this.#ranges.values()];
     const wanted = ranges.map(({ topic, partition, from, until }) => {
       const maxBytes = Math.min(options.partitionFetchBytes, LEAST_BYTES + (until - from) * BYTES_PER_OFFSET);
       return { topic, partition, offset: from, maxBytes };
     });
-    const fetched = await cluster.askLeaders(wanted, (led) => fetch(led, options.fetchBytes, options.committedOnly));
+    const fetched = await cluster.askLeaders(wanted, (led) => fetch(led, options.fetchBytes, options.committedOnly, slab));
     const answers = new Map(fetched.map((answer) => [partitionName(answer), answer]));
     for (const range of ranges) {
       const answer = answers.get(partitionName(range));

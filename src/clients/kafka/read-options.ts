@@ -5,7 +5,7 @@ import type { Options } from "../../plan/plan.js";
 import { type ClientOptions, choice, clientOptions } from "./client-options.js";
 import { EARLIEST, isKafkaOffsets, isRecordOf, LATEST, type OffsetMap, partitionName, toOffsetMap } from "./offsets.js";
 
-const FETCH_BYTES = 4 << 20;
+const FETCH_BYTES = 2 << 20;
 const LARGEST_INT = 2 ** 31 - 1;
 const IN_BYTES = 'Keys and values are always binary: convert them with DataFrame operations, such as cast("string").';
 

@@ -4,6 +4,7 @@
  */
 import { type Reader, Writer } from "@platformatic/kafka";
 import type { Address } from "./client-options.js";
+import type { Slab } from "./slab.js";
 
 export interface Request<Answer> {
   readonly key: number;
@@ -168,11 +169,17 @@ export interface Fetched extends PartitionAnswer {
   readonly bytes: Buffer;
 }
 
+function readInto(slab: Slab, reader: Reader): Buffer {
+  const length = Math.max(0, reader.readInt32());
+  return slab.join(reader.buffer.subarray(reader.position, reader.skip(length).position).buffers, length);
+}
+
 /** It never waits: only records that are known to exist are asked for. */
 export function fetch(
   partitions: readonly (Partition & { readonly offset: number; readonly maxBytes: number })[],
   maxBytes: number,
   committedOnly: boolean,
+  slab: Slab,
 ): Request<Fetched[]> {
   return {
     key: 1,
@@ -194,7 +201,7 @@ export function fetch(
           producerId: readLong(reader),
           firstOffset: readLong(reader),
         })),
-        bytes: reader.readBytes(false),
+        bytes: readInto(slab, reader),
       })),
   };
 }

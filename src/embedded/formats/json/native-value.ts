@@ -5,7 +5,7 @@ import type { Typed } from "../../ir/typed.js";
 import { carry } from "../carrier.js";
 import { memberAt } from "../nested.js";
 import type { JsonOptions } from "./options.js";
-import { loosePattern, type PatternStyle, ROUGH_STRING, suspectPattern, tidyPattern } from "./patterns.js";
+import { loosePattern, orderedPattern, type PatternStyle, ROUGH_STRING, suspectPattern } from "./patterns.js";
 import { isNativeShape, JSON_STRING, jsonCarrier, jsonSpelling } from "./spellings.js";
 
 /** Beyond this, RE2 gives up its quick automaton. */
@@ -28,7 +28,7 @@ export function nativeFromJson(text: Typed, type: DataType, options: JsonOptions
     " OR ",
   );
   // The one-element list makes DuckDB parse the text once, however many fields there are.
-  return sql(type, { nullable: true })`CASE WHEN regexp_full_match(${text}, ${tidyPattern(type, style)})
+  return sql(type, { nullable: true })`CASE WHEN regexp_full_match(${text}, ${orderedPattern(type, style)})
     OR (regexp_full_match(${text}, ${loose}) AND NOT regexp_matches(${text}, ${suspectPattern(type, style)}))
     THEN list_transform([TRY(json_transform(${text}, ${JSON.stringify(sqlType)}))],
       lambda ${parsed}: CASE WHEN ${hasValue} THEN TRY(${convert(parsed)}) END)[1] END`;

@@ -77,14 +77,30 @@ export function loosePattern(type: DataType, style: PatternStyle, field?: Struct
   return members.length ? sequence("\\{", `(?:${members.join("|")})`, "\\}", style) : "\\{\\}";
 }
 
+function tidyMember(member: StructField, style: PatternStyle): string {
+  return `"${spelt(member.name, style)}": ?(?:${tidyPattern(member.type, style, member)}|null)`;
+}
+
 /** A value that is not null, as programs write it: every key, in the schema's order. Quicker to match, and always valid JSON. */
 export function tidyPattern(type: DataType, style: PatternStyle, field?: StructField): string {
-  const nullable = (child: DataType, member?: StructField): string => `(?:${tidyPattern(child, style, member)}|null)`;
+  const nullable = (child: DataType): string => `(?:${tidyPattern(child, style)}|null)`;
   if (type.kind === "array") return `\\[(?:${nullable(type.element)}(?:, ?${nullable(type.element)})*)?\\]`;
   // Its keys could repeat.
   if (type.kind === "map") return "\\{\\}";
   if (type.kind !== "struct") return style.scalar(type, field);
-  return `\\{${type.fields.map((member) => `"${spelt(member.name, style)}": ?${nullable(member.type, member)}`).join(", ?")}\\}`;
+  return `\\{${type.fields.map((member) => tidyMember(member, style)).join(", ?")}\\}`;
+}
+
+/** Beyond this, compiling the pattern for each statement costs more than it saves. */
+const LONGEST_EXTRAS = 4000;
+
+/** `tidyPattern`, but a small schema may also leave out some of the object's scalar members. For RE2. */
+export function orderedPattern(type: DataType, style: PatternStyle): string {
+  if (type.kind !== "struct" || type.fields.length === 0) return tidyPattern(type, style);
+  const extra = `${unknownKey(type.fields, style)}: ?${roughlySkipped(0)}`;
+  if (extra.length * (type.fields.length + 1) > LONGEST_EXTRAS) return tidyPattern(type, style);
+  const members = type.fields.map((member) => `${tidyMember(member, style)}(?:, ?${extra})*`);
+  return `\\{(?:${extra}, ?)*${members.join(", ?")}\\}`;
 }
 
 function namesIn(type: DataType): string[] {
