@@ -25,7 +25,7 @@ export function seededRandom(seed) {
 }
 
 /** Events in rough time order, some of them late and some repeated. */
-function writeInput(folder) {
+export function writeInput(folder) {
   const random = seededRandom(20_000);
   fs.mkdirSync(path.join(folder, "input"));
   for (let file = 0; file < FILES; file++) {

@@ -5,15 +5,18 @@ import { localStorage } from "../../dist/src/embedded/storage/local.js";
 
 const [folder, step, count] = process.argv.slice(2);
 
+const storage = folder.includes("://")
+  ? (await import("../../dist/src/embedded/storage/azure/index.js")).AzureStorage.prototype
+  : localStorage;
 let remaining = Number(count);
 for (const method of step ? ["write", "create", "publish", "remove"] : []) {
-  const original = localStorage[method];
+  const original = storage[method];
   const [moment, part] = step.split(" ");
-  localStorage[method] = async (...args) => {
+  storage[method] = async function (...args) {
     const target = method === "publish" ? args[1] : args[0];
     const isStep = (method === "remove" ? part === "pruning" : target.includes(`/${part}`)) && --remaining === 0;
     if (isStep && moment === "before") process.kill(process.pid, "SIGKILL");
-    const result = await original(...args);
+    const result = await original.apply(this, args);
     if (isStep) process.kill(process.pid, "SIGKILL");
     return result;
   };

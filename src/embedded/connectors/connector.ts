@@ -119,6 +119,8 @@ export interface SinkContext extends StreamContext {
   readonly queryId: string;
   readonly queryName: string | undefined;
   readonly checkpoint: string;
+  /** Rejects if another run may have taken the checkpoint over. The loop calls it before each `addBatch`. */
+  confirmLock(): Promise<void>;
   /** The newest batch in the checkpoint's offset log; undefined for a fresh checkpoint. */
   readonly lastPlannedBatch: number | undefined;
   readonly catalog: Catalog;

@@ -3,9 +3,17 @@ import type { Settings } from "../settings.js";
 import { localStorage } from "./local.js";
 import type { Storage } from "./storage.js";
 
+async function azure(settings: Settings): Promise<Storage> {
+  return new (await import("./azure/index.js")).AzureStorage(settings);
+}
+
 /** Keyed by URI scheme. */
-const STORAGES: Readonly<Record<string, (path: string, settings: Settings) => Promise<Storage>>> = {
+const STORAGES: Readonly<Record<string, (settings: Settings) => Promise<Storage>>> = {
   file: async () => localStorage,
+  wasb: azure,
+  wasbs: azure,
+  abfs: azure,
+  abfss: azure,
 };
 
 /** The storage that holds `path`, which is a local path or a URI. */
@@ -15,8 +23,8 @@ export async function storageFor(path: string, settings: Settings): Promise<Stor
   if (!Object.hasOwn(STORAGES, scheme)) {
     throw unsupported(
       `A path that starts with "${scheme}:"`,
-      'Copy the files to a local folder, or run on Spark with %%configure -f {"remote": "sc://host:15002"}.',
+      'Use a local or an Azure path, or run on Spark with %%configure -f {"remote": "sc://host:15002"}.',
     );
   }
-  return STORAGES[scheme](path, settings);
+  return STORAGES[scheme](settings);
 }

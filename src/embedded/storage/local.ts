@@ -7,6 +7,7 @@ import { promisify } from "node:util";
 import { codeOf, diskError, isMissing } from "./local-errors.js";
 import { tryLocalLock } from "./local-lock.js";
 import type { FileInfo, FolderEntry, Storage } from "./storage.js";
+import { escapeUriPath } from "./uri.js";
 
 const fsync = promisify(fs.fsync);
 const writeFile = promisify(fs.writeFile);
@@ -30,9 +31,8 @@ function fromUri(uri: string): string {
   return WINDOWS ? path.replace(/^\/(?=[a-z]:)/i, "") : path;
 }
 
-/** Escapes what `java.net.URI` does, which leaves letters of other scripts alone. */
 function toUri(path: string): string {
-  const escaped = resolve(path).replace(/[\p{Cc}\p{Z}"#%<>?[\\\]^`{|}]/gu, encodeURIComponent);
+  const escaped = escapeUriPath(resolve(path));
   return `file://${escaped.startsWith("/") ? "" : "/"}${escaped}`;
 }
 

@@ -12,6 +12,8 @@ export interface FolderEntry {
 }
 
 export interface Lock {
+  /** For a lock that can be lost: rejects unless it is still held. Its storage then refuses writes to its folder, too. */
+  confirm?(): Promise<void>;
   release(): Promise<void>;
 }
 
@@ -20,9 +22,11 @@ export interface Lock {
  * Paths use `/`. Writes create missing folders, are durable once they resolve, and appear whole or not at all.
  */
 export interface Storage {
+  /** An empty folder need not exist, and every call is a request that takes time and costs money. */
+  readonly isObjectStore?: boolean;
   /** The absolute form of a path or URI, without a closing slash. */
   resolve(path: string): string;
-  /** As Spark logs it: `file:///data/a%20b.json`. `resolve` takes it back. */
+  /** As Spark logs it: `file:///data/a%20b.json`. `resolve` takes a `file:` URI back. */
   toUri(path: string): string;
   stat(path: string): Promise<FileInfo | undefined>;
   /** Empty for a missing folder. */

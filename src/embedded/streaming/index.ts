@@ -64,6 +64,7 @@ async function assemble({ spec, relation, engine, settings, catalog }: QueryRequ
     queryId: checkpoint.queryId,
     queryName: spec.name,
     checkpoint: checkpoint.folder,
+    confirmLock: () => checkpoint.confirmLock(),
     lastPlannedBatch: (pending ?? committed)?.id,
     catalog,
     workspace,

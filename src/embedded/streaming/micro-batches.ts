@@ -54,6 +54,7 @@ export class MicroBatches {
 
   /** The next batch, if there is a reason for one. A `once` trigger takes all that there is, and only new data. */
   async plan(timestampMs: number, isOnce: boolean): Promise<PlannedBatch | undefined> {
+    await this.#parts.checkpoint.confirmLock();
     if (this.#replay) return this.#replay;
     const offsets: (Offset | null)[] = [];
     for (const [i, source] of this.#parts.sources.entries()) {
@@ -143,6 +144,7 @@ export class MicroBatches {
       watch.time("addBatch", () => run.output()),
       watch.time("walCommit", () => (batch === this.#replay ? undefined : checkpoint.logPlan(batch))),
     );
+    await checkpoint.confirmLock();
     const [numOutputRows, commit] = await watch.time("addBatch", () =>
       both(sink.addBatch(batch.id, output, workspace), checkpoint.prepareCommit(batch.id)),
     );

@@ -58,10 +58,13 @@ export async function writeFileStream(context: SinkContext): Promise<StreamSink>
       const staged = await stageFiles({ format, partitionBy, options, relation, job }, workspace);
       // One empty file is kept, which tells readers the schema.
       const isNeeded = staged.rowCount > 0 || logged === undefined;
+      await context.confirmLock();
       const { files } = await publishFiles(isNeeded ? staged : { files: [], rowCount: 0 }, folder, settings);
       if (logged === undefined && batchId > 0) await restartLog(log, batchId, folder, context);
       if (!(await log.add(batchId, files, Date.now() - retentionMs))) {
-        for (const file of files) await storage.remove(file.path);
+        // Another run of this same query has committed files of the same names.
+        const committed = new Set((await log.read(batchId - 1)).files.map((file) => file.path));
+        for (const file of files) if (!committed.has(file.path)) await storage.remove(file.path);
         throw foreignOutput(folder, context.checkpoint, `another query has written batch ${batchId} to the folder`);
       }
       logged = batchId;

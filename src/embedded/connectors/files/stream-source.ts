@@ -66,7 +66,7 @@ export async function readFileStream(request: ReadRequest, workspace: Workspace)
   const path = storage.resolve(request.paths[0]);
   const target = await storage.stat(path);
   const isPattern = !target && isGlob(path);
-  if (!target && !isPattern)
+  if (!target && !isPattern && !storage.isObjectStore)
     throw new SparkError("PATH_NOT_FOUND", `Path does not exist: ${path}. Create the folder before reading it as a stream.`);
   if (target?.isFolder === false) {
     const message = `A stream reads the files that appear in a folder, and ${path} is a file. Read ${parentOf(path)}, with the option "pathGlobFilter" if need be.`;

@@ -28,6 +28,8 @@ export interface Checkpoint {
   readonly watermarkPolicy: WatermarkPolicy;
   readonly resumption: Resumption;
   begin(): Promise<void>;
+  /** Rejects if another run may have taken the checkpoint over. */
+  confirmLock(): Promise<void>;
   logPlan(batch: PlannedBatch): Promise<void>;
   /** Saves what the batch did to the state, and returns the step that commits it once the sink has its rows. */
   prepareCommit(batchId: number): Promise<(nextWatermarkMs: number) => Promise<void>>;

@@ -3,7 +3,7 @@ import { SparkError } from "../../../plan/errors.js";
 import { damagedCheckpoint } from "../../connectors/source-record.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { storageFor } from "../../storage/index.js";
-import type { Storage } from "../../storage/storage.js";
+import type { Lock, Storage } from "../../storage/storage.js";
 import type { Dataflow } from "../dataflow.js";
 import { numberSetting } from "../settings.js";
 import type { Checkpoint, PlannedBatch, Resumption, WatermarkPolicy } from "./checkpoint.js";
@@ -37,6 +37,7 @@ export class DurableCheckpoint implements Checkpoint {
   readonly #leftovers: string[] = [];
   #metadata: Metadata;
   #snapshot = 0;
+  #lock: Lock | undefined;
 
   private constructor(storage: Storage, folder: string, dataflow: Dataflow, watermarkPolicy: WatermarkPolicy, owner: Workspace) {
     this.folder = folder;
@@ -59,6 +60,7 @@ export class DurableCheckpoint implements Checkpoint {
     }
     owner.onClose(() => lock.release());
     const checkpoint = new DurableCheckpoint(storage, folder, dataflow, policy, owner);
+    checkpoint.#lock = lock;
     await checkpoint.#load();
     return checkpoint;
   }
@@ -77,6 +79,10 @@ export class DurableCheckpoint implements Checkpoint {
     while ((this.#entries.state.at(-1) ?? -1) > committed)
       await this.#storage.remove(this.#path("state", this.#entries.state.pop() as number));
     for (const file of this.#leftovers) await this.#storage.remove(file);
+  }
+
+  async confirmLock(): Promise<void> {
+    await this.#lock?.confirm?.();
   }
 
   async logPlan(batch: PlannedBatch): Promise<void> {

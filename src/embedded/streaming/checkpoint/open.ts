@@ -32,6 +32,7 @@ async function temporaryCheckpoint(watermarkPolicy: WatermarkPolicy, owner: Work
     watermarkPolicy,
     resumption: { nextWatermarkMs: 0 },
     begin: nothing,
+    confirmLock: nothing,
     logPlan: nothing,
     prepareCommit: async () => nothing,
   };

@@ -52,7 +52,7 @@ export class FileSource implements StreamSource {
     this.#stream = stream;
     this.#log = log;
     this.#backlog = new Backlog(storage, options);
-    this.#patrol = new ChangePatrol(log.taken);
+    this.#patrol = new ChangePatrol(log.taken, storage);
     this.#reports = new SourceReports(path, context);
     this.#names = options.fileNameOnly ? new Map([...log.taken.keys()].map((taken) => [nameOf(taken), taken])) : undefined;
     this.#tree = new FolderTree(path, stream.isPattern, storage, options, {
