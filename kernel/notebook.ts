@@ -23,6 +23,7 @@ import type { Comms } from "./protocol/comms.js";
 import type { Completeness, Completions, Execution, Failure, Language } from "./protocol/language.js";
 import type { Json, Outgoing } from "./protocol/wire.js";
 import { currentCaller } from "./spark/caller.js";
+import { Contexts } from "./spark/contexts.js";
 import { SessionLog } from "./spark/log.js";
 import { Queries } from "./spark/queries.js";
 import { Session } from "./spark/session.js";
@@ -51,11 +52,12 @@ export class Notebook implements Language {
     const scope = new Scope();
     const log = new SessionLog();
     const queries = new Queries(log);
+    const contexts = new Contexts(log);
     const session = new Session(log, (spark) => scope.set("spark", spark));
     this.#interrupts = new Interrupts({
       flags: frontEnd.flags,
       context: currentContext,
-      streamsAreRunning: () => queries.list().some(({ query }) => query.isActive),
+      streamsAreRunning: () => contexts.active !== undefined || queries.list().some(({ query }) => query.isActive),
     });
     this.#evaluator = new Evaluator(scope, this.#interrupts, this.#tracebacks);
     this.#editing = new Editing(session);
@@ -63,11 +65,11 @@ export class Notebook implements Language {
       scope.set(name, value);
       this.#editing.remember(`declare const ${name}: ${type};`);
     };
-    this.#workspace = { session, queries, log, bind, comms: frontEnd.comms };
+    this.#workspace = { session, queries, contexts, log, bind, comms: frontEnd.comms };
 
     const globals: Omit<CellGlobals, "spark"> = { F: functions, display, input };
     for (const [name, value] of Object.entries(globals)) scope.set(name, value);
-    setHost({ currentCaller: () => currentCaller(queries, log) });
+    setHost({ currentCaller: () => currentCaller(queries, contexts, log) });
     widgets.serve(frontEnd.comms);
     captureOutput();
     reportStrayErrors(this.#tracebacks, () => this.#running);
@@ -137,8 +139,9 @@ export class Notebook implements Language {
   }
 
   async #run(cell: Cell): Promise<void> {
-    const { queries } = this.#workspace;
+    const { queries, contexts } = this.#workspace;
     await queries.retire(cell.execution.deletedCells);
+    await contexts.retire(cell.execution.deletedCells);
     let value: unknown;
     try {
       const call = findMagicCall(cell.code);
@@ -150,7 +153,9 @@ export class Notebook implements Language {
     }
     await cell.settle();
     await queries.retireLeftovers(cell);
-    if (value === undefined || cell.execution.silent || queries.showAsResult(value, cell)) return;
+    await contexts.retireLeftover(cell);
+    if (value === undefined || cell.execution.silent || queries.showAsResult(value, cell) || contexts.showAsResult(value, cell))
+      return;
     const data = await render(value);
     cell.throwIfInterrupted();
     cell.publish("execute_result", { execution_count: cell.execution.count, data, metadata: {} });

@@ -8,6 +8,8 @@ import { ignore, runCallback } from "./api/session/lanes.js";
 import type { SparkSession } from "./api/session/session.js";
 import type { StreamingQuery } from "./api/streaming/query.js";
 import { openBackend } from "./backends.js";
+import type { StreamingContext } from "./dstream/context.js";
+import type { ContextStatus } from "./dstream/status.js";
 import type { Plan } from "./plan/plan.js";
 import type { OutputMode, QueryEvent, SinkSpec, Trigger } from "./plan/streaming.js";
 
@@ -121,4 +123,9 @@ export function watchQuery(query: StreamingQuery, listener: (event: QueryEvent) 
   const { watchers } = query[SPEC];
   watchers.add(listener);
   return () => void watchers.delete(listener);
+}
+
+/** What a StreamingContext is doing, kept current. Its `watchers` hear of each change. */
+export function contextStatus(context: StreamingContext): ContextStatus {
+  return context[SPEC];
 }

@@ -1,6 +1,7 @@
 /** Millrace's public API. */
 import { useBackends } from "./api/session/core.js";
-import { openBackend } from "./backends.js";
+import { openBackend, openStorage } from "./backends.js";
+import { useStorage } from "./dstream/storage.js";
 
 export { Column } from "./api/column.js";
 export type { Row } from "./api/dataframe/actions.js";
@@ -21,8 +22,16 @@ export { ArrayType, DataType, DecimalType, MapType, StructField, StructType } fr
 export * from "./api/types/simple-types.js";
 export type { UserDefinedFunction } from "./api/udf.js";
 export { Window, type WindowSpec } from "./api/window.js";
+export { StreamingContext } from "./dstream/context.js";
+export type { DStream } from "./dstream/dstream.js";
+export type { KafkaMessage } from "./dstream/inputs/definitions.js";
+export type { RDD } from "./dstream/rdd.js";
+export { Receiver } from "./dstream/receiver.js";
+export type { BatchInfo } from "./dstream/status.js";
+export { Duration, Milliseconds, Minutes, Seconds, type Time } from "./dstream/time.js";
 export { SparkError } from "./plan/errors.js";
 export type { GroupState } from "./plan/group-state.js";
 export type { ForeachWriter, Notice, StreamingQueryProgress, StreamingQueryStatus } from "./plan/streaming.js";
 
 useBackends(openBackend);
+useStorage(openStorage);

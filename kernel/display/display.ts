@@ -1,6 +1,7 @@
-import { DataFrame, StreamingQuery } from "../../src/index.js";
+import { DataFrame, StreamingContext, StreamingQuery } from "../../src/index.js";
 import { currentCell, foregroundCell } from "../cells/context.js";
 import { showCard } from "./card/query-card.js";
+import { showContextCard } from "./context-card.js";
 import type { Bundle } from "./html.js";
 import { LiveOutput } from "./live-output.js";
 import { liveViews } from "./live-view.js";
@@ -47,6 +48,8 @@ function displayThrough(show: (data: Bundle) => void): DisplayFunction {
   const showValue = (value: unknown, options: DisplayOptions = {}): Promise<void> => {
     checkOptions(options);
     if (value instanceof StreamingQuery) return Promise.resolve(showCard(value, currentCell(), options));
+    if (value instanceof StreamingContext && value.getState() !== "INITIALIZED")
+      return Promise.resolve(showContextCard(value, currentCell()));
     if (value instanceof DataFrame) return holdCell(showDataFrame(value, options, show));
     const data = render(value, options);
     return data instanceof Promise ? holdCell(data.then(show)) : Promise.resolve(show(data));

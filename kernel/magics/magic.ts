@@ -1,5 +1,6 @@
 import type { Cell } from "../cells/cell.js";
 import type { Comms } from "../protocol/comms.js";
+import type { Contexts } from "../spark/contexts.js";
 import type { SessionLog } from "../spark/log.js";
 import type { Queries } from "../spark/queries.js";
 import type { Session } from "../spark/session.js";
@@ -8,6 +9,7 @@ import type { Session } from "../spark/session.js";
 export interface Workspace {
   readonly session: Session;
   readonly queries: Queries;
+  readonly contexts: Contexts;
   readonly log: SessionLog;
   readonly comms: Comms;
   /** Gives cells a variable. `type` is TypeScript, for completion. */

@@ -1,9 +1,11 @@
 import { runningQueries } from "../../src/hosting.js";
 import { UsageError } from "../cells/traceback.js";
 import { showCard } from "../display/card/query-card.js";
+import { CONTEXT_NAME, showContextCard } from "../display/context-card.js";
 import type { Bundle } from "../display/html.js";
 import { queryState, queryTitle } from "../display/query-text.js";
 import { renderTable } from "../display/table.js";
+import type { OwnedContext } from "../spark/contexts.js";
 import type { OwnedQuery } from "../spark/queries.js";
 import { type Magic, shownAs } from "./magic.js";
 
@@ -17,16 +19,23 @@ export const streams: Magic = {
   summary: "Lists the streaming queries. `show [NAME]` shows their live cards again, and `stop NAME` or `stop all` stops them.",
   example: "%streams stop temps",
   maxWords: 2,
-  async run({ words: [action = "list", name], cell }, { queries, session }) {
+  async run({ words: [action = "list", name], cell }, { queries, contexts, session }) {
     if (!STREAMS_ACTIONS.includes(action)) throw new UsageError(`%streams can list, show or stop, but not "${action}".`);
     if (action === "stop" && !name) throw new UsageError("Say which query to stop: %streams stop NAME, or %streams stop all.");
     const joined = (await runningQueries(session.spark)).filter(
       (query) => !queries.list().some((owned) => owned.query === query),
     );
     const all = [...queries.list(), ...joined.map((query) => ({ query }))];
-    const chosen = action === "list" && !name ? all : choose(all, name ?? "all");
-    if (chosen.length === 0) return cell.print("No streaming queries are running.\n");
-    if (action === "list") return shownAs(queryTable(chosen));
+    const dstreams = [undefined, "all", CONTEXT_NAME].includes(name) ? contexts.active : undefined;
+    const isContextOnly = dstreams && name === CONTEXT_NAME;
+    const chosen = action === "list" && !name ? all : isContextOnly ? [] : choose(all, name ?? "all");
+    if (chosen.length === 0 && !dstreams) return cell.print("No streaming queries are running.\n");
+    if (action === "list") return shownAs(queryTable(chosen, dstreams));
+    if (dstreams && action === "show") showContextCard(dstreams.context, cell);
+    if (dstreams && action === "stop") {
+      await dstreams.context.stop();
+      cell.print(`Stopped ${dstreams.context}.\n`);
+    }
     for (const { query } of chosen) {
       if (action === "show") {
         showCard(query, cell);
@@ -39,7 +48,7 @@ export const streams: Magic = {
   },
 };
 
-export function queryTable(owned: readonly Listed[]): Bundle {
+export function queryTable(owned: readonly Listed[], dstreams?: OwnedContext): Bundle {
   const columns = ["name", "id", "state", "batch", "cell"].map((name) => ({ name }));
   const rows = owned.map(({ query, owner }) => [
     query.name ?? "",
@@ -48,6 +57,7 @@ export function queryTable(owned: readonly Listed[]): Bundle {
     String(query.lastProgress?.batchId ?? ""),
     owner?.label ?? "another client",
   ]);
+  if (dstreams) rows.push([CONTEXT_NAME, String(dstreams.context), "running", "", dstreams.owner.label]);
   return renderTable({ columns, rows });
 }
 

@@ -99,7 +99,7 @@ export class Queries {
   }
 }
 
-function isEarlierRun(owner: Cell, cell: Cell): boolean {
+export function isEarlierRun(owner: Cell, cell: Cell): boolean {
   return owner.identity === cell.identity && owner.startedAt < cell.startedAt;
 }
 

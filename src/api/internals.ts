@@ -7,6 +7,8 @@ export const PLAN: unique symbol = Symbol("plan");
 export const EXPRESSION: unique symbol = Symbol("expression");
 export const SPEC: unique symbol = Symbol("spec");
 export const TYPE: unique symbol = Symbol("type");
+/** An RDD's memory of the schemas inferred for earlier batches, by the names that were given. */
+export const SCHEMAS: unique symbol = Symbol("schemas");
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 export function isDataFrame(value: unknown): value is { readonly [PLAN]: Plan } {

@@ -1,7 +1,7 @@
 /** Messages from a ZeroMQ publisher or pusher. */
 import { Pull, Subscriber } from "zeromq";
 import { messageOf, SparkError } from "../plan/errors.js";
-import type { Notice } from "../plan/streaming.js";
+import type { NoticeTaker } from "../plan/streaming.js";
 
 export interface ZeromqSettings {
   readonly endpoint: string;
@@ -15,12 +15,6 @@ export interface ZeromqConnection {
   /** Each message's frames. It ends once the connection is closed. */
   readonly messages: AsyncIterable<Buffer[]>;
   close(): void;
-}
-
-/** Where to say that no peer is connected. */
-export interface NoticeTaker {
-  notify(notice: Notice): void;
-  withdraw(code: string): void;
 }
 
 const NO_PEER = "ZEROMQ_NO_PEER";

@@ -99,6 +99,12 @@ export interface Notice {
   readonly rowCount?: number;
 }
 
+export interface NoticeTaker {
+  /** Shows a notice until it is replaced or withdrawn. */
+  notify(notice: Notice): void;
+  withdraw(code: string): void;
+}
+
 export type QueryEvent =
   | { readonly kind: "progress"; readonly progress: StreamingQueryProgress }
   | { readonly kind: "idle"; readonly timestamp: string }

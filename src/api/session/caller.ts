@@ -16,6 +16,10 @@ export interface Caller {
   /** Starts work that outlives the call, so that the host does not take its callbacks for the caller's own code. */
   inBackground?<T>(work: () => T): T;
   queryStarted?(query: StreamingQuery): void;
+  /** May stop the StreamingContext that a new one replaces, or refuse the new one. */
+  beforeContextStart?(): Promise<void>;
+  /** Takes a StreamingContext, whose class the API may not import. A caller that has this shows the context's notices itself. */
+  contextStarted?(context: object): void;
 }
 
 /** A program that runs users' code, such as the kernel. */

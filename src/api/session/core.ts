@@ -25,6 +25,8 @@ export class SessionCore {
   backend: Backend | undefined;
   /** What builders asked for before the back end opened. */
   readonly overrides: Settings = {};
+  /** What must stop before the session does, besides its queries. */
+  readonly dependents = new Set<() => Promise<void>>();
   readonly #lane = new Lane();
   readonly #settings: () => Settings;
   #opening: Promise<Backend> | undefined;
@@ -85,6 +87,7 @@ export class SessionCore {
 
   async close(): Promise<void> {
     const backend = await this.#opening?.catch(() => undefined);
+    await Promise.allSettled([...this.dependents].map((stop) => stop()));
     // Queries stop first, because their last batches may still make calls.
     if (!backend?.outlivesClient) await this.queries.stopAll();
     if (this.#isClosed) return;

@@ -3,9 +3,10 @@ import type { Table } from "apache-arrow";
 import type { DatumRow } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
 import type { Plan } from "../../plan/plan.js";
-import { containsType, fieldOf, type StructType, structOf } from "../../plan/types.js";
+import { containsType, fieldOf, NULL, type StructType, structOf } from "../../plan/types.js";
 import { fromUserValue, isRecord } from "../../plan/values.js";
 import { texts, wrongArgument } from "../arguments.js";
+import { SCHEMAS } from "../internals.js";
 import { type DataTypeLike, planType } from "../types/data-types.js";
 import { inferType } from "../types/inference.js";
 import { deferredPlan } from "./engine.js";
@@ -90,6 +91,13 @@ export function localPlan(data: Iterable<unknown> | Table, schema: LocalSchema |
   const given = [...data];
   const isBare = type ? type !== declared : given.every((row) => !Array.isArray(row) && !isRecord(row));
   const rows = isBare ? given.map((value) => (declared ? [value] : { value })) : given;
-  const { read, shown } = declared ? { read: declared, shown: declared } : inferredColumns(rows, names);
+  if (declared) return rowsPlan(rows, declared, declared);
+  // An empty batch of a DStream has the columns of the last one with rows, or else untyped ones.
+  const earlier = (data as { [SCHEMAS]?: Map<string, StructType> })[SCHEMAS];
+  const key = JSON.stringify(names);
+  if (earlier && rows.length === 0 && (earlier.has(key) || names.length > 0))
+    return { kind: "local", schema: earlier.get(key) ?? structOf(names.map((name) => fieldOf(name, NULL))), rows: [] };
+  const { read, shown } = inferredColumns(rows, names);
+  earlier?.set(key, shown);
   return rowsPlan(rows, read, shown);
 }

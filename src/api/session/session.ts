@@ -189,7 +189,7 @@ export class SparkSession {
     return this[CORE].frame({ kind: "range", start: long(start, "The start"), end: long(end, "The end"), step });
   }
 
-  /** Makes a DataFrame of objects, arrays or an Arrow table. `schema` is a `StructType`, DDL text or column names; types not given are inferred. */
+  /** Makes a DataFrame of objects, arrays, an RDD or an Arrow table. `schema` is a `StructType`, DDL text or column names; types not given are inferred. */
   createDataFrame(data: Iterable<unknown> | Table, schema?: LocalSchema): DataFrame {
     return this[CORE].frame(localPlan(data, schema));
   }

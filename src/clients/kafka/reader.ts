@@ -2,6 +2,7 @@ import type { Options } from "../../plan/plan.js";
 import { Consumer, type ConsumerHooks } from "./consumer.js";
 import { Fetcher } from "./fetch.js";
 import { EARLIEST, type KafkaOffsets, LATEST, toKafkaOffsets, toOffsetMap } from "./offsets.js";
+import { limitOffsets } from "./pacing.js";
 import { readOptions } from "./read-options.js";
 import { type Header, RecordBlock } from "./records/block.js";
 import type { RecordCursor } from "./records/decode.js";
@@ -20,6 +21,8 @@ export interface KafkaRecord {
 export interface KafkaReader {
   /** `starting` follows the `starting…` options, and is the latest without them. */
   offsets(which: "earliest" | "latest" | "starting"): Promise<KafkaOffsets>;
+  /** Where a read from `start` should end: at the latest offsets, or sooner so as to take about `limit` records. */
+  nextEnd(start: KafkaOffsets, limit?: number): Promise<KafkaOffsets>;
   /** The records from `start` up to `end`, each partition's in order. A partition that `start` lacks is read from its beginning. */
   read(start: KafkaOffsets, end: KafkaOffsets): Promise<KafkaRecord[]>;
   /** A call that is waiting for the broker fails as cancelled. */
@@ -52,6 +55,11 @@ export async function openReader(options: Options, hooks?: ConsumerHooks): Promi
       if (which === "latest") return toKafkaOffsets(await consumer.latest());
       const named = { option: "startingOffsets", isTime: false, at: which === "earliest" ? EARLIEST : LATEST };
       return toKafkaOffsets(await consumer.resolve((which === "starting" && consumer.options.starting) || named));
+    },
+    async nextEnd(start, limit) {
+      const [from, latest] = [toOffsetMap(start), await consumer.latest()];
+      if (!limit) return toKafkaOffsets(latest);
+      return toKafkaOffsets(limitOffsets(new Map([...from, ...(await consumer.startsOfNew(from, latest))]), latest, limit));
     },
     async read(start, end) {
       const fetcher = new Fetcher(consumer, await consumer.rangesBetween(toOffsetMap(start), toOffsetMap(end)));

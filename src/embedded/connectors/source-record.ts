@@ -1,21 +1,9 @@
 /** The small JSON files that a source keeps in its folder of the checkpoint. */
 import { crc32 } from "node:zlib";
-import { SparkError } from "../../plan/errors.js";
+import { damagedCheckpoint, tooNewCheckpoint } from "../../clients/checkpoint-record.js";
 import type { Storage } from "../storage/storage.js";
 
 const VERSION = 1;
-
-export function damagedCheckpoint(problem: string): SparkError {
-  return new SparkError(
-    "MILLRACE_CHECKPOINT_CORRUPT",
-    `The checkpoint is damaged: ${problem}. Restore it from a copy, or start afresh with a new checkpointLocation.`,
-  );
-}
-
-export function tooNewCheckpoint(path: string, version: number, newestKnown: number): SparkError {
-  const message = `${path} has format version ${version}, and this version of Millrace reads up to ${newestKnown}. Upgrade Millrace.`;
-  return new SparkError("MILLRACE_CHECKPOINT_TOO_NEW", message);
-}
 
 export function writeRecord(storage: Storage, path: string, content: object): Promise<void> {
   const record = { version: VERSION, ...content };

@@ -1,10 +1,10 @@
 import { Consumer } from "../../../clients/kafka/consumer.js";
+import { lossNotice } from "../../../clients/kafka/notices.js";
 import { comparePartitions, EARLIEST, LATEST, type OffsetRange, partitionNamed } from "../../../clients/kafka/offsets.js";
 import type { Bound } from "../../../clients/kafka/read-options.js";
 import { SparkError } from "../../../plan/errors.js";
 import type { Workspace } from "../../engine/workspace.js";
 import type { ReadRequest, Scan } from "../connector.js";
-import { lossNotice } from "./notices.js";
 import { type KafkaRead, type SourceOptions, selectRecords, sourceOptions } from "./scan.js";
 
 function refuseWrongEnd(bound: Bound | undefined, wrong: number, name: string): void {

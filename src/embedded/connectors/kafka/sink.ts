@@ -1,3 +1,4 @@
+import { queryHooks } from "../../../clients/kafka/notices.js";
 import { type Outgoing, Producer } from "../../../clients/kafka/producer.js";
 import { writeOptions } from "../../../clients/kafka/write-options.js";
 import type { DatumRow } from "../../../plan/datum.js";
@@ -14,7 +15,6 @@ import { pagesOf, store, summarize } from "../../streaming/tables.js";
 import { cast } from "../../types/cast.js";
 import type { SinkContext, StreamSink, WriteRequest } from "../connector.js";
 import { HEADERS_TYPE } from "./columns.js";
-import { queryHooks } from "./notices.js";
 
 /** How much is taken from DuckDB, and sent, at a time. */
 const PAGE_BYTES = 64 << 20;

@@ -1,5 +1,6 @@
 /** An offset is Spark's JSON: for each topic and partition, the offset of the next record. */
 import { Consumer } from "../../../clients/kafka/consumer.js";
+import { lossNotice, queryHooks } from "../../../clients/kafka/notices.js";
 import {
   isKafkaOffsets,
   type KafkaOffsets,
@@ -8,14 +9,13 @@ import {
   toKafkaOffsets,
   toOffsetMap,
 } from "../../../clients/kafka/offsets.js";
+import { distances, lagMetrics, limitOffsets, sum } from "../../../clients/kafka/pacing.js";
 import { SparkError } from "../../../plan/errors.js";
 import { wholeOption } from "../../../plan/options.js";
 import { storageFor } from "../../storage/index.js";
 import type { Offset, ReadRequest, Scan, SourceContext, StreamDefinition, StreamSource } from "../connector.js";
 import { readRecord, writeRecord } from "../source-record.js";
 import { durationOption } from "../stream-options.js";
-import { lossNotice, queryHooks } from "./notices.js";
-import { distances, lagMetrics, limitOffsets, sum } from "./pacing.js";
 import { type SourceOptions, selectRecords, sourceOptions } from "./scan.js";
 
 interface StreamOptions extends SourceOptions {

@@ -1,13 +1,12 @@
 import { randomUUID } from "node:crypto";
+import { damagedCheckpoint, encodeRecord, loadRecord, type StoredRecord } from "../../../clients/checkpoint-record.js";
 import { SparkError } from "../../../plan/errors.js";
-import { damagedCheckpoint } from "../../connectors/source-record.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { storageFor } from "../../storage/index.js";
 import type { Lock, Storage } from "../../storage/storage.js";
 import type { Dataflow } from "../dataflow.js";
 import { numberSetting } from "../settings.js";
 import type { Checkpoint, PlannedBatch, Resumption, WatermarkPolicy } from "./checkpoint.js";
-import { encodeRecord, loadRecord, type StoredRecord } from "./record.js";
 import { checkSignature, type Signature, signatureOf } from "./signature.js";
 import { type SavedState, StateLog } from "./state-log.js";
 

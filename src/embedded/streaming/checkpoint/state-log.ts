@@ -2,12 +2,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { crc32 } from "node:zlib";
+import { checkSum, readFile, type StoredRecord } from "../../../clients/checkpoint-record.js";
 import { columnName, physicalType, quoteText } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import type { Storage } from "../../storage/storage.js";
 import type { CountedRows, StateTable } from "../state-table.js";
 import { columnList } from "../tables.js";
-import { checkSum, readFile, type StoredRecord } from "./record.js";
 import { changedQuery } from "./signature.js";
 
 /** A Parquet file: `bytes` of the commit's payload, or a file of its own in the batch's folder under `state`. */

@@ -2,8 +2,10 @@
  * Which files a file source has taken, in its folder of the checkpoint. File `N` lists those of offset N, and is written before
  * the query logs that offset. `N.snapshot` replaces everything up to N.
  */
+
+import { damagedCheckpoint } from "../../../../clients/checkpoint-record.js";
 import type { FileInfo, Storage } from "../../../storage/storage.js";
-import { damagedCheckpoint, readRecord, writeRecord } from "../../source-record.js";
+import { readRecord, writeRecord } from "../../source-record.js";
 
 type StoredFile = readonly [path: string, size: number, modifiedMs: number];
 

@@ -1,6 +1,5 @@
-import type { ClusterHooks } from "../../../clients/kafka/cluster.js";
-import type { Notice } from "../../../plan/streaming.js";
-import type { StreamContext } from "../connector.js";
+import type { Notice, NoticeTaker } from "../../plan/streaming.js";
+import type { ClusterHooks } from "./cluster.js";
 
 const OUTAGE = "KAFKA_UNREACHABLE";
 
@@ -9,7 +8,7 @@ export function lossNotice(message: string): Notice {
 }
 
 /** A query shows that it waits for Kafka, and stopping it ends the wait. */
-export function queryHooks(context: StreamContext): ClusterHooks {
+export function queryHooks(context: NoticeTaker & { readonly stopping?: AbortSignal }): ClusterHooks {
   return {
     signal: context.stopping,
     onOutage: (message) => (message ? context.notify({ code: OUTAGE, level: "warning", message }) : context.withdraw(OUTAGE)),

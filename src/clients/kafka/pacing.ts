@@ -1,6 +1,7 @@
 /** Spark's arithmetic on a stream's offsets. */
-import type { OffsetMap } from "../../../clients/kafka/offsets.js";
-import { javaDouble } from "../../../plan/text.js";
+
+import { javaDouble } from "../../plan/text.js";
+import type { OffsetMap } from "./offsets.js";
 
 /** How far each partition of `end` lies beyond `start`. */
 export function distances(start: OffsetMap, end: OffsetMap): number[] {

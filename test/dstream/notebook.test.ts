@@ -1,0 +1,57 @@
+import { beforeAll, expect, test } from "vitest";
+import { type Message, type Outcome, useKernel } from "../kernel/client.js";
+import { checkTutorial } from "./tutorial.js";
+
+const kernel = useKernel();
+
+const starting = (word: string): string => `
+  const ssc = new StreamingContext(spark, Milliseconds(100));
+  ssc.queueStream([["${word}"]]).print();
+  await ssc.start();`;
+const active = (): Promise<string | undefined> => kernel.value("StreamingContext.getActive() !== null");
+
+function cardShows(cell: Outcome, text: RegExp): Promise<Message> {
+  const id = cell.outputs.find(({ type }) => type === "display_data")?.content.transient.display_id;
+  return kernel.waitFor(({ content }) => content.transient?.display_id === id && text.test(content.data["text/plain"]));
+}
+
+beforeAll(() => kernel.run('import { Milliseconds, Receiver, StreamingContext } from "millrace";'));
+
+test("a context prints in its cell, and running the cell again replaces it", async () => {
+  const first = await kernel.run(starting("one"), { cellId: "a" });
+  await kernel.printed(first.id, "one\n");
+  await cardShows(first, /running.*queue.*\|\s+1 \|/s);
+  const second = await kernel.run(starting("two"), { cellId: "a" });
+  expect(second.stdout).toContain("Replaced StreamingContext 1");
+  await Promise.all([cardShows(first, /StreamingContext 1: stopped/), kernel.printed(second.id, "two\n")]);
+
+  const refused = await kernel.execute(starting("three"), {}, { cellId: "b" });
+  expect(refused.traceback).toMatch(/StreamingContext 2 .* The cell In \[3\] started it.*%streams stop dstreams/);
+  expect(await kernel.value("%streams")).toMatch(/dstreams.*running.*In \[3\]/);
+  await cardShows(await kernel.run("StreamingContext.getActive()"), /StreamingContext 2: running/);
+  await kernel.run("%streams stop dstreams");
+  expect(await active()).toBe("false");
+});
+
+test("an interrupt ends the wait and not the context, which ends with its cell", async () => {
+  await kernel.run(starting("kept"), { cellId: "c" });
+  await kernel.interrupted('console.log("go"); await ssc.awaitTermination()');
+  expect(await active()).toBe("true");
+  await kernel.run("0", { deletedCells: ["c"] });
+  expect(await active()).toBe("false");
+});
+
+test("the card shows a receiver's state and errors, and a batch's failure", async () => {
+  const cell = await kernel.run(`
+    class Probe extends Receiver<number> { onStart() { this.restart("<no signal>", undefined, 600_000); } }
+    let fails = false;
+    const ssc = new StreamingContext(spark, Milliseconds(100));
+    ssc.receiverStream(new Probe()).foreachRDD(() => { if (fails) throw new Error("bad batch"); });
+    await ssc.start();`);
+  const { content } = await cardShows(cell, /Probe\s*\|\s*restarting.*Warning: .*<no signal>/s);
+  expect(content.data["text/html"]).toContain("&lt;no signal&gt;");
+  await kernel.run("fails = true");
+  await cardShows(cell, /failed.*Error: .*foreachRDD: bad batch/s);
+});
+
+test("the tutorial gives the results that it states", () => checkTutorial());
