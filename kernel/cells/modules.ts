@@ -24,8 +24,12 @@ export function importFrom(specifier: string, parentUrl: string): Promise<Module
 
 export function requireFrom(parentUrl: string): NodeJS.Require {
   const require = createRequire(parentUrl);
-  return Object.assign((specifier: string): unknown => {
+  const located = (specifier: string): string => {
     const own = ownModuleUrl(specifier);
-    return require(own ? fileURLToPath(own) : specifier);
-  }, require);
+    return own ? fileURLToPath(own) : specifier;
+  };
+  const resolve = (specifier: string, options?: { paths?: string[] }): string => require.resolve(located(specifier), options);
+  return Object.assign((specifier: string): unknown => require(located(specifier)), require, {
+    resolve: Object.assign(resolve, require.resolve),
+  });
 }

@@ -49,4 +49,11 @@ export const TUTORIAL_CHECKS: Record<string, (notebook: RanNotebook) => void> = 
     expect(cell("--chart area").html).toContain('alt="area chart of orders by window"');
     expect(cell("const hourly").text).toMatch(/Waiting for data.*Append mode holds [12] window/s);
   },
+
+  "08-deployment"({ cell }) {
+    expect(cell("const submitted").text).toMatch(/Query paid finished batch 0.*Query paid stopped/s);
+    expect(cell("SIGKILL").text).toMatch(/finished batch 1.*Restart 1.*finished batch 2/s);
+    expect(cell("count(DISTINCT id)").rows.at(-1)).toEqual(["150", "150"]);
+    expect(cell('"DELETE"').text).toContain("deleted");
+  },
 };
