@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import type { AddressInfo } from "node:net";
 import { parseArgs } from "node:util";
 import { type Command, CommandError } from "./command.js";
-import { STOP_SIGNALS } from "./job/job.js";
+import { checkConf, STOP_SIGNALS } from "./job/job.js";
 import { CONF_FLAGS, confFromFlags } from "./job/properties.js";
 import { Access, isLoopback } from "./server/access.js";
 import { Batches } from "./server/batches.js";
@@ -29,6 +29,7 @@ export const main: Command = async (args) => {
   const maxJobs = wholeNumber("--max-jobs", values["max-jobs"], 1, 10_000);
   if (!values.apps) throw new CommandError("Name a folder of applications with --apps.", { isUsage: true });
   const rules = { appFolders: values.apps.map(realFolder), conf: confFromFlags(values) };
+  checkConf(rules.conf);
   const access = new Access(takeToken(values["token-file"]), values["users-file"]);
   if (!isLoopback(host) && !access.needsCredentials) {
     throw new CommandError(

@@ -38,6 +38,10 @@ export function checkJob({ app, conf }: Job): void {
   if (!/\.(m?[jt]s|ipynb)$/.test(app))
     throw new CommandError(`${app} is not a .ts, .js or .ipynb file. Jars and Python files are for spark-submit.`);
   if (!statSync(app, { throwIfNoEntry: false })?.isFile()) throw new CommandError(`There is no file ${app}.`);
+  checkConf(conf);
+}
+
+export function checkConf(conf: Conf): void {
   setting(conf, MASTER, /^local(\[(\*|[1-9]\d*)(,\s*\d+)?\])?$/, `local[N] or local[*]. To use a cluster, set ${REMOTE}`);
   setting(conf, REMOTE, /^(sc:\/\/|$)/i, "a Spark Connect address such as sc://host:15002");
   setting(conf, "spark.driver.cores", /^[1-9]\d*$/, "a whole number above 0");

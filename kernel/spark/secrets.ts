@@ -21,6 +21,9 @@ export function maskSettings(value: unknown, key = ""): unknown {
 
 /** Hides the values of the secret settings in `conf` wherever text repeats them. */
 export function maskKnownSecrets(text: string, conf: Readonly<Record<string, string>>): string {
-  const secrets = Object.entries(conf).filter(([key, value]) => SECRET_KEY.test(key) && value.length >= 6);
-  return maskText(secrets.reduce((masked, [, value]) => masked.replaceAll(value, MASK), text));
+  // Line by line, because logs are masked that way and a private key has many.
+  const secrets = Object.entries(conf)
+    .flatMap(([key, value]) => (SECRET_KEY.test(key) ? value.split(/\r?\n/) : []))
+    .filter((value) => value.length >= 6);
+  return maskText(secrets.reduce((masked, value) => masked.replaceAll(value, MASK), text));
 }

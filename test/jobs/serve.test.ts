@@ -31,9 +31,15 @@ describe("Livy's API", () => {
       `import { SparkSession } from "millrace";
       const spark = await SparkSession.builder().getOrCreate();
       const keys = ["a", "b", "app.name", "driver.memory", "driver.cores", "db.password", "api.token"];
-      console.log((await Promise.all(keys.map((key) => spark.conf.get("spark." + key)))).join(" "), process.argv.slice(2));`,
+      console.log((await Promise.all(keys.map((key) => spark.conf.get("spark." + key)))).join(" "), process.argv.slice(2));
+      console.log(await spark.conf.get("spark.private.key"));`,
     );
-    const conf = { "spark.b": 5, "spark.driver.cores": "4", "spark.db.password": "hunter2-hunter2" };
+    const conf = {
+      "spark.b": 5,
+      "spark.driver.cores": "4",
+      "spark.db.password": "hunter2-hunter2",
+      "spark.private.key": "line-one\nhunter2-two",
+    };
     const request = { file, name: "first", args: ["--conf", "$x y"], conf, driverMemory: "300m", driverCores: 1, jars: [] };
     const { status, headers, body } = await server.post({ ...request, className: null, numExecutors: 2 });
     expect([status, headers.get("location")]).toEqual([201, "/batches/0"]);

@@ -136,6 +136,13 @@ describe("lifetime", () => {
     expect(failed).toMatchObject({ status: 1, stdout: "", stderr: expect.stringContaining("In [1] failed") });
   });
 
+  test("a notebook ends when its queries have", async () => {
+    addNumbers("bounded", 0, 1);
+    const start = 'await spark.readStream.text("in").writeStream.format("noop").trigger({ availableNow: true }).start();';
+    const ended = await submit(notebook("bounded/app.ipynb", start)).ended;
+    expect(ended).toMatchObject({ status: 0, stderr: expect.stringContaining("finished batch 0: 1 input rows") });
+  });
+
   test("the application does not outlive a command that is killed", async () => {
     const job = submit(write("orphan.ts", 'console.log("up"); setInterval(() => {}, 1000);'));
     await job.prints(/^up/);
