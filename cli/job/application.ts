@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { describeQuery } from "../../src/hosting.js";
-import { SparkSession, type StreamingQuery } from "../../src/index.js";
+import { contextStatus, describeQuery } from "../../src/hosting.js";
+import { SparkSession, StreamingContext, type StreamingQuery } from "../../src/index.js";
 import { CommandError } from "../command.js";
 import { flushTerminal, type Log } from "../terminal.js";
 import { statusOfSignal } from "./job.js";
@@ -58,6 +58,20 @@ export class Application {
     if (this.#isEnding) query.stop().catch((error) => this.fail(error));
   }
 
+  /** A context's timer keeps the process up. */
+  followContext(context: StreamingContext, session: SparkSession): void {
+    this.#sessions.add(session);
+    const status = contextStatus(context);
+    this.#log("INFO", `${context} started.`);
+    status.batchListeners.add(({ batchTime, numRecords, processingDelay }) => {
+      const batch = `the batch of ${new Date(batchTime).toISOString()}`;
+      if (numRecords > 0)
+        this.#log("INFO", `${status.title} finished ${batch}: ${numRecords} input rows in ${processingDelay} ms.`);
+    });
+    status.watchers.add(() => status.state === "stopped" && status.error && this.fail(status.error));
+    if (this.#isEnding) context.stop().catch((error) => this.fail(error));
+  }
+
   fail(error: unknown): void {
     // A query's failure also comes out of awaitTermination().
     if (!this.#failures.has(error)) this.#log("ERROR", error instanceof CommandError ? error.message : inspect(error));
@@ -70,7 +84,8 @@ export class Application {
     if (this.#isEnding) return;
     this.#log("INFO", `Stopping on ${signal}.`);
     const triggers = [...this.#queries].map((query) => describeQuery(query).trigger);
-    const isEndless = triggers.length > 0 && !triggers.includes("once") && !triggers.includes("available now");
+    const isStreaming = triggers.length > 0 || StreamingContext.getActive() !== null;
+    const isEndless = isStreaming && !triggers.includes("once") && !triggers.includes("available now");
     void this.#end(isEndless ? undefined : statusOfSignal(signal));
   }
 
@@ -83,7 +98,7 @@ export class Application {
     const stopAll = (running: Iterable<{ stop(): Promise<void> } | null | undefined>): Promise<unknown> =>
       Promise.all([...running].map((one) => one?.stop().catch((error) => this.fail(error))));
     const wasStreaming = this.#sessions.size > 0;
-    await stopAll(this.#queries);
+    await stopAll([...this.#queries, StreamingContext.getActive()]);
     if (wasStreaming) await Promise.race([this.#idle, sleep(TIDY_UP_MS, undefined, { ref: false })]);
     await stopAll(new Set([...this.#sessions, SparkSession.getActiveSession()]));
     await flushTerminal();

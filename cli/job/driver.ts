@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { registerModuleHooks } from "../../kernel/cells/modules.js";
 import { maskKnownSecrets } from "../../kernel/spark/secrets.js";
 import { setLaunch } from "../../src/hosting.js";
+import type { StreamingContext } from "../../src/index.js";
 import { CommandError } from "../command.js";
 import { ignoreClosedOutput, logTo, terminal } from "../terminal.js";
 import { Application } from "./application.js";
@@ -21,7 +22,11 @@ maskErrorOutput();
 const application = new Application(logTo(terminal.stderr), policyOf(conf).stopTimeoutMs);
 // A notebook has a default name of its own.
 const settings = isNotebook ? conf : { "spark.app.name": path.basename(app), ...conf };
-setLaunch({ settings, queryStarted: (query) => application.follow(query) });
+setLaunch({
+  settings,
+  queryStarted: (query) => application.follow(query),
+  contextStarted: (context, session) => application.followContext(context as StreamingContext, session),
+});
 for (const signal of STOP_SIGNALS) process.on(signal, () => application.stop(signal));
 // Nobody could stop a driver whose supervisor was killed.
 process.on("disconnect", () => application.stop("SIGHUP"));

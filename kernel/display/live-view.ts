@@ -1,6 +1,6 @@
 // `%%sql --live`: a batch DataFrame that is read again when its tables change.
-import { describeQuery, isSorted, tablesRead, watchQuery } from "../../src/hosting.js";
-import { type DataFrame, SparkError, type StreamingQuery } from "../../src/index.js";
+import { contextStatus, describeQuery, isSorted, tablesRead, watchQuery } from "../../src/hosting.js";
+import { type DataFrame, SparkError, type StreamingContext, type StreamingQuery } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
 import { type CardSubject, LiveCard } from "./card/live-card.js";
 import { ResultReader } from "./card/result-reader.js";
@@ -73,6 +73,13 @@ class LiveViews {
     watchQuery(query, ({ kind }) => {
       if (kind !== "progress" && kind !== "terminated") return;
       for (const [view, { card }] of this.#cards) if (view.isFedBy(query)) card.changed();
+    });
+  }
+
+  /** Any view or table can be behind a context's functions. */
+  followContext(context: StreamingContext): void {
+    contextStatus(context).batchListeners.add(() => {
+      for (const { card } of this.#cards.values()) card.changed();
     });
   }
 

@@ -12,7 +12,7 @@ export const info: Magic = {
   run: (_, workspace) => describeSession(workspace),
 };
 
-export function describeSession({ session, queries }: Workspace): object {
+export function describeSession({ session, queries, contexts }: Workspace): object {
   const { settings } = session;
   const remote = toConf(settings)["spark.remote"] ?? process.env.SPARK_REMOTE;
   const engine = remote ? `Spark at ${maskText(remote)}` : "the embedded engine";
@@ -25,7 +25,7 @@ export function describeSession({ session, queries }: Workspace): object {
       ...(idle.length > 0
         ? [paragraph(`These have no effect on ${remote ? "a running Spark server" : engine}: ${idle.join(", ")}.`)]
         : []),
-      ...(active.length > 0 ? [queryTable(active)] : []),
+      ...(active.length > 0 || contexts.active ? [queryTable(active, contexts.active)] : []),
     ]),
   );
 }

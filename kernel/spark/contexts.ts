@@ -2,6 +2,7 @@ import { contextStatus } from "../../src/hosting.js";
 import { SparkError, StreamingContext } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
 import { CONTEXT_NAME, showContextCard } from "../display/context-card.js";
+import { liveViews } from "../display/live-view.js";
 import type { SessionLog } from "./log.js";
 import { isEarlierRun } from "./queries.js";
 
@@ -49,7 +50,8 @@ export class Contexts {
     const status = contextStatus(context);
     this.#log.add("INFO", `${context} was started by ${owner.label}.`);
     status.onWarning = ({ message }) => this.#log.add("WARN", message);
-    status.watchers.add(() => status.state === "stopped" && this.#log.add("INFO", `${status.title} stopped.`));
+    for (const notice of status.notices) if (notice.level === "warning") status.onWarning(notice);
+    liveViews.followContext(context);
     showContextCard(context, owner, true);
   }
 

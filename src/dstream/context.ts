@@ -3,6 +3,7 @@ import { CORE, INSPECT, SPEC } from "../api/internals.js";
 import type { Caller } from "../api/session/caller.js";
 import type { Engine } from "../api/session/engine.js";
 import { currentCallback, currentCaller, ignore, runCallback } from "../api/session/lanes.js";
+import { currentLaunch } from "../api/session/launch.js";
 import { SparkSession } from "../api/session/session.js";
 import { checkTimeout, Waiters } from "../api/streaming/waiters.js";
 import { SparkError } from "../plan/errors.js";
@@ -272,6 +273,7 @@ export class StreamingContext {
       if (status.error) caller.notify({ code: "CONTEXT_FAILED", level: "warning", message: status.error.message });
     });
     caller.contextStarted?.(this);
+    currentLaunch().contextStarted?.(this, session);
   }
 
   #ended(): void {

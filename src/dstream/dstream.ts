@@ -3,7 +3,7 @@ import { callback, integer, keywords, text, wrongArgument } from "../api/argumen
 import { CORE, INSPECT } from "../api/internals.js";
 import { currentCaller } from "../api/session/lanes.js";
 import type { SparkSession } from "../api/session/session.js";
-import { SparkError } from "../plan/errors.js";
+import { SparkError, unsupported } from "../plan/errors.js";
 import type { Compute, Graph, Step, Work } from "./graph.js";
 import type { Pair } from "./pairs.js";
 import { type RDD, recordsOf } from "./rdd.js";
@@ -206,6 +206,11 @@ export class DStream<T> {
     integer(given.numPartitions ?? 1, "The number of partitions, which comes before initialRDD,", 1);
     const initial = recordsOf(given.initialRDD ?? [], "The initial state");
     return this.#next("updateStateByKey", { kind: "stateful", advance: keyedStateOf(updateFunc, initial) });
+  }
+
+  /** Not supported: use `updateStateByKey`. */
+  mapWithState(_spec: unknown): never {
+    throw unsupported("mapWithState", "Use updateStateByKey, or mapGroupsWithState on a streaming DataFrame.");
   }
 
   /** The records of the last `windowDuration`, once every `slideDuration`, which is this stream's own by default. */

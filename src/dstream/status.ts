@@ -28,6 +28,7 @@ export class ContextStatus {
   readonly batchMs: number;
   readonly batches: BatchInfo[] = [];
   readonly watchers = new Set<() => void>();
+  readonly batchListeners = new Set<(batch: BatchInfo) => void>();
   state: "new" | "starting" | "active" | "stopped" = "new";
   inputs: readonly InputStatus[] = [];
   /** The records that windows and keyed state hold. */
@@ -62,6 +63,7 @@ export class ContextStatus {
 
   addBatch(batch: BatchInfo): void {
     if (this.batches.push(batch) > MAX_BATCHES) this.batches.shift();
+    for (const listener of this.batchListeners) listener(batch);
     this.changed();
   }
 

@@ -100,3 +100,11 @@ test("late batches keep their own records, and the delay is reported", async () 
   expect([batches[1], batches[2], batches[5], batches[9]]).toEqual([[1], [], [2], [3]]);
   expect([said.warnings, ssc.notices]).toEqual([[expect.stringContaining("11 s late")], []]);
 });
+
+test("a rate limit that has no effect is reported", async () => {
+  const session = spark.newSession();
+  await session.conf.set("spark.streaming.receiver.maxRate", 10);
+  await printing(session).start();
+  await session.stop();
+  expect(said.warnings).toEqual([expect.stringContaining("No effect: spark.streaming.receiver.maxRate")]);
+});

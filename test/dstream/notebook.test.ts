@@ -54,4 +54,18 @@ test("the card shows a receiver's state and errors, and a batch's failure", asyn
   await cardShows(cell, /failed.*Error: .*foreachRDD: bad batch/s);
 });
 
+test("%%sql --live follows a view that the batches replace", async () => {
+  await kernel.run(`
+    const queue = [["first"]];
+    const ssc = new StreamingContext(spark, Milliseconds(100));
+    const words = ssc.queueStream(queue);
+    const viewed = new Promise((resolve) => words.foreachRDD((rdd) => rdd.isEmpty() || rdd.toDF().registerTempTable("words").then(resolve)));
+    await ssc.start();
+    await viewed;`);
+  const live = await kernel.run("%%sql --live\nselect * from words");
+  await kernel.run('queue.push(["second"])');
+  await cardShows(live, /second/);
+  await kernel.run("%streams stop all");
+});
+
 test("the tutorial gives the results that it states", () => checkTutorial());

@@ -119,6 +119,7 @@ describe("transformations", () => {
     expect(() => input.union(input.window(4, 4))).toThrow("same slide duration");
     expect(() => input.union(new StreamingContext(spark, 2).queueStream([]))).toThrow("same StreamingContext");
     expect(() => input.filter(async () => false)).toThrow("cannot be async");
+    expect(() => input.mapWithState({})).toThrow("Use updateStateByKey");
     expect(() => Seconds(0.0001)).toThrow("whole number of milliseconds");
     await expect(one(["ab"], (words) => words.groupByKey())).rejects.toThrow(/groupByKey.*a pair such as/);
     await expect(one([1], (numbers) => numbers.transform((_time, rdd) => rdd.collect()))).rejects.toThrow("(rdd, time)");

@@ -27,6 +27,7 @@ const GRACE_MS = 3000;
 /** While catching up, empty batches are committed only this often. */
 const EMPTY_BATCHES_PER_COMMIT = 1000;
 const LATE_AFTER_MS = 5000;
+const RATE_LIMIT = /^spark\.streaming\..*(maxRate|backpressure)/;
 
 async function withinGrace(work: Promise<unknown>): Promise<void> {
   const finished = new AbortController();
@@ -96,6 +97,11 @@ export class Scheduler {
 
   async #open(): Promise<void> {
     const { batchMs } = this.#status;
+    const limits = Object.keys(this.#request.settings).filter((key) => RATE_LIMIT.test(key));
+    if (limits.length > 0) {
+      const message = `No effect: ${limits.join(", ")}. Limit kafkaStream with maxOffsetsPerTrigger. A receiver that awaits store() is slowed when batches fall behind.`;
+      this.#status.notify({ code: "SETTING_IGNORED", level: "warning", message });
+    }
     const recovered = await this.#openCheckpoint();
     const positions: unknown[] = [];
     for (const { work } of this.#request.steps) {
