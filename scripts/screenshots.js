@@ -6,6 +6,9 @@ import { BROWSER_SERVER_ARGS, launchBrowser, NotebookPage } from "./services/bro
 import { startJupyter } from "./services/jupyter.js";
 
 const image = (name) => ({ path: path.join(root, "docs", "images", `${name}.png`) });
+/** The same on every machine. */
+const FONTS =
+  "body{--jp-ui-font-family:Arial,sans-serif;--jp-content-font-family:Arial,sans-serif}.jp-cell-toolbar{display:none}";
 const SHARP = { deviceScaleFactor: 1.5 };
 
 await script(async () => {
@@ -14,7 +17,7 @@ await script(async () => {
   const browser = await launchBrowser().catch((error) => server.stop().then(() => Promise.reject(error)));
   try {
     cpSync(path.join(root, "notebooks"), server.folder, { recursive: true });
-    await shoot(browser, server, "01-thermostat.ipynb", { width: 1080, height: 800 }, hero);
+    await shoot(browser, server, "01-thermostat.ipynb", { width: 1080, height: 740 }, hero);
     await shoot(browser, server, "07-dashboard.ipynb", { width: 1080, height: 1200 }, dashboard);
   } finally {
     await browser.close();
@@ -25,6 +28,7 @@ await script(async () => {
 async function shoot(browser, server, file, viewport, scene) {
   const notebook = await NotebookPage.open(browser, server, file, { ...SHARP, viewport });
   await notebook.command("application:toggle-left-area");
+  await notebook.page.addStyleTag({ content: FONTS });
   await scene(notebook);
   await notebook.close();
 }
@@ -50,6 +54,7 @@ async function dashboard(notebook) {
   };
   await save("stream-chart", "--name by_city");
   await save("why-empty", "const hourly");
+  await save("pie", "--chart pie");
   await save("live-sql", "select rank()");
   await notebook.setTheme("JupyterLab Dark");
   await save("dark", "const byProduct");

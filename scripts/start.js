@@ -3,12 +3,14 @@ import { spawn, spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { installAndBuild, root, run, script } from "./project.js";
-import { LAB_PACKAGES } from "./services/jupyter.js";
+import { LAB_PACKAGES, WIDGETS_PACKAGE } from "./services/jupyter.js";
 import { pythonEnvironment } from "./services/python.js";
 
 await script(() => {
   installAndBuild();
-  const lab = hasJupyterLab() ? "jupyter-lab" : pythonEnvironment("jupyter", LAB_PACKAGES).program("jupyter-lab");
+  const isUsersLab = hasJupyterLab();
+  if (isUsersLab) lendWidgets();
+  const lab = isUsersLab ? "jupyter-lab" : pythonEnvironment("jupyter", LAB_PACKAGES).program("jupyter-lab");
   run(process.execPath, ["install.js", "--user"]);
   const asRoot = process.getuid?.() === 0 ? ["--allow-root"] : [];
   const args = process.argv.slice(2);
@@ -22,6 +24,18 @@ await script(() => {
 function hasJupyterLab() {
   const { status, stdout } = spawnSync("jupyter-lab", ["--version"], { encoding: "utf8" });
   return status === 0 && Number.parseInt(stdout, 10) >= 4;
+}
+
+/** The user's JupyterLab gets the widgets' front end from a private folder, so that nothing of theirs is changed. */
+function lendWidgets() {
+  try {
+    const { data } = JSON.parse(spawnSync("jupyter", ["--paths", "--json"], { encoding: "utf8" }).stdout);
+    if (data.some((folder) => existsSync(path.join(folder, "labextensions", "@jupyter-widgets", "jupyterlab-manager")))) return;
+    const lent = path.join(pythonEnvironment("widgets", [WIDGETS_PACKAGE]).folder, "share", "jupyter");
+    process.env.JUPYTER_PATH = [process.env.JUPYTER_PATH, lent].filter(Boolean).join(path.delimiter);
+  } catch (error) {
+    console.warn(`Cards will have no Stop button unless jupyterlab_widgets is installed. ${error.message}`);
+  }
 }
 
 function namesPlace(args) {

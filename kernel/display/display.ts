@@ -80,7 +80,7 @@ async function showDataFrame(frame: DataFrame, options: DisplayOptions, show: (d
   // Asked for at once, so that the rows are read before any call that the cell makes next.
   const [isStreaming, still] = [frame.isStreaming(), options.live ? undefined : Promise.resolve(render(frame, options))];
   still?.catch(() => undefined);
-  if (await isStreaming) return showStream(frame, cell, options);
+  if (await isStreaming) return showStream(frame, options);
   refuseStreamOptions(options);
   return still ? show(await still) : liveViews.show(frame, cell, options);
 }

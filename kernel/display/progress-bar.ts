@@ -9,10 +9,13 @@ export function progressBar(cell: Cell): (fraction: number) => void {
   const startedAt = performance.now();
   return (fraction) => {
     if (!cell.isRunning || performance.now() - startedAt < SHOW_AFTER_MS) return;
-    const percent = Math.round(fraction * 100);
+    const percent = Math.min(100, Math.floor(fraction * 100));
+    const seconds = `${Math.floor((performance.now() - startedAt) / 1000)} s`;
+    // A bar without a value moves to and fro, which is truer than one that stays empty.
+    const [value, text] = percent > 0 ? [` value="${percent}"`, `${percent}% · ${seconds}`] : ["", `Running · ${seconds}`];
     barOf(cell).show({
-      "text/html": `<progress max="100" value="${percent}"></progress> ${percent}%`,
-      "text/plain": `${percent}%`,
+      "text/html": `<progress max="100"${value} style="width:240px;margin-right:8px;vertical-align:middle"></progress> ${text}`,
+      "text/plain": text,
     });
   };
 }

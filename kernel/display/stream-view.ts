@@ -1,9 +1,8 @@
 // `display(streamingDf)` and `%%sql` over a stream: a query that exists to be looked at.
 import { randomUUID } from "node:crypto";
 import { isRemote, type OutputMode, preview } from "../../src/hosting.js";
-import { type DataFrame, type DataStreamWriter, functions as F, SparkError, type StreamingQuery } from "../../src/index.js";
-import type { Cell } from "../cells/cell.js";
-import { showCard } from "./card/query-card.js";
+import { type DataFrame, functions as F, SparkError } from "../../src/index.js";
+import { startWithCard } from "./card/query-card.js";
 import { chartOf } from "./chart/axes.js";
 import { CHART_ROWS } from "./chart/render.js";
 import { columnsOf, type LiveRows } from "./live-rows.js";
@@ -17,7 +16,7 @@ const TRIGGER = { processingTime: "500 milliseconds" };
 /** Only an aggregation takes the first, and only some stateful functions need the last. */
 const MODES: readonly OutputMode[] = ["complete", "append", "update"];
 
-export async function showStream(frame: DataFrame, cell: Cell, options: DisplayOptions): Promise<void> {
+export async function showStream(frame: DataFrame, options: DisplayOptions): Promise<void> {
   const columns = await columnsOf(frame);
   // Wrong axes fail the cell before anything has started.
   chartOf(columns, options);
@@ -25,32 +24,26 @@ export async function showStream(frame: DataFrame, cell: Cell, options: DisplayO
   const isNamed = options.name !== undefined;
   const name = options.name ?? `display_${randomUUID().slice(0, 6)}`;
   const tail = new Tail(columns, Math.min(options.maxRows ?? CHART_ROWS, UNNAMED_TABLE_ROWS));
-  // Spark's memory sink cannot be bounded, and would fill a driver that others may share.
-  const usesTail = (mode: OutputMode): boolean => isRemote(sparkSession) && !isNamed && mode !== "complete";
-  const writer = (mode: OutputMode): DataStreamWriter => {
-    const common = frame.writeStream.queryName(name).outputMode(mode);
-    if (!isRemote(sparkSession)) common.trigger(TRIGGER);
-    if (usesTail(mode)) return common.foreachBatch((batch) => tail.add(batch));
-    return common.format("memory").option("maxRows", isNamed ? NAMED_TABLE_ROWS : UNNAMED_TABLE_ROWS);
-  };
-  const [query, mode] = await startInFittingMode(options.outputMode ? [options.outputMode] : MODES, writer);
-  showCard(query, cell, {
-    ...options,
-    read: usesTail(mode) ? async (maxRows) => tail.last(maxRows) : undefined,
-    release: isNamed ? undefined : () => sparkSession.catalog.dropTempView(name),
+  const release = isNamed ? undefined : () => sparkSession.catalog.dropTempView(name);
+  await startInFittingMode(options.outputMode ? [options.outputMode] : MODES, (mode) => {
+    const writer = frame.writeStream.queryName(name).outputMode(mode);
+    if (!isRemote(sparkSession)) writer.trigger(TRIGGER);
+    // Spark's memory sink cannot be bounded, and would fill a driver that others may share.
+    const usesTail = isRemote(sparkSession) && !isNamed && mode !== "complete";
+    if (usesTail) writer.foreachBatch((batch) => tail.add(batch));
+    else writer.format("memory").option("maxRows", isNamed ? NAMED_TABLE_ROWS : UNNAMED_TABLE_ROWS);
+    const rows = usesTail ? { read: async (maxRows: number) => tail.last(maxRows) } : { release };
+    return startWithCard(name, { ...options, ...rows }, () => writer.start());
   });
 }
 
 /** The engine is the judge of which mode fits. */
-async function startInFittingMode(
-  modes: readonly OutputMode[],
-  writer: (mode: OutputMode) => DataStreamWriter,
-): Promise<[StreamingQuery, OutputMode]> {
+async function startInFittingMode(modes: readonly OutputMode[], start: (mode: OutputMode) => Promise<void>): Promise<void> {
   const refusals: SparkError[] = [];
   const isOfMode = ({ errorClass }: SparkError): boolean => errorClass.startsWith("STREAMING_OUTPUT_MODE");
   for (const mode of modes) {
     try {
-      return [await writer(mode).start(), mode];
+      return await start(mode);
     } catch (error) {
       if (!(error instanceof SparkError && (isOfMode(error) || error.errorClass === "_LEGACY_ERROR_TEMP_3102"))) throw error;
       refusals.push(error);

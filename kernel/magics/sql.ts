@@ -47,7 +47,7 @@ export const sql: Magic = {
     if (fraction !== undefined) result = result.sample(fraction);
     if (output) bind(output, result, 'import("millrace").DataFrame');
     if (!hasColumns || (input.flags.quiet && options.name === undefined)) return undefined;
-    if (await result.isStreaming()) return showStream(result, input.cell, options);
+    if (await result.isStreaming()) return showStream(result, options);
     refuseStreamOptions(options);
     if (options.live) return liveViews.show(result, input.cell, options);
     const rows = await preview(result, options.maxRows ?? (options.chart ? CHART_ROWS : DEFAULT_ROWS));

@@ -1,7 +1,7 @@
 import { watchQuery } from "../../src/hosting.js";
 import { SparkError, type StreamingQuery } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
-import { showCard } from "../display/card/query-card.js";
+import { showCard, showFirstCard } from "../display/card/query-card.js";
 import { liveViews } from "../display/live-view.js";
 import { queryTitle } from "../display/query-text.js";
 import type { SessionLog } from "./log.js";
@@ -60,7 +60,7 @@ export class Queries {
     this.#owned = [...this.#owned.filter((owned) => !forgotten.includes(owned)), { query, owner }];
     this.#logEvents(query, owner);
     liveViews.follow(query);
-    showCard(query, owner, { isOwner: true });
+    showFirstCard(query, owner);
   }
 
   /** Shows a card if a cell's value is a query that has none there yet. False for any other value. */

@@ -4,6 +4,11 @@ import path from "node:path";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "chrome.exe"];
 const OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
+/** Cells out of sight are drawn too, and nothing pops up. */
+const SETTINGS = {
+  "@jupyterlab/notebook-extension:tracker": { windowingMode: "none" },
+  "@jupyterlab/apputils-extension:notification": { fetchNews: "false" },
+};
 const PATIENCE_MS = 90_000;
 
 /** The browser is `$CHROMIUM`, or one on the PATH. */
@@ -47,10 +52,10 @@ export class NotebookPage {
     const page = await browser.newPage({ viewport: { width: 1200, height: 900 }, ...options });
     page.setDefaultTimeout(PATIENCE_MS);
     page.on("dialog", (dialog) => dialog.accept());
-    const settings = { raw: JSON.stringify({ windowingMode: "none" }) };
-    await page.request.put(`${server.url}lab/api/settings/@jupyterlab/notebook-extension:tracker?token=${server.token}`, {
-      data: settings,
-    });
+    for (const [plugin, values] of Object.entries(SETTINGS))
+      await page.request.put(`${server.url}lab/api/settings/${plugin}?token=${server.token}`, {
+        data: { raw: JSON.stringify(values) },
+      });
     const place = app === "lab" ? `lab/workspaces/${path.parse(file).name}/tree` : "notebooks";
     await page.goto(`${server.url}${place}/${file}?token=${server.token}`);
     const notebook = new NotebookPage(page, server);
@@ -85,7 +90,7 @@ export class NotebookPage {
 
   async setTheme(theme) {
     await this.command("apputils:change-theme", { theme });
-    await this.page.locator(`body[data-jp-theme-name="${theme}"]`).waitFor();
+    await this.page.locator(`body[data-jp-theme-name="${theme}"]`).waitFor({ state: "attached" });
     await this.page.locator("#jupyterlab-splash").waitFor({ state: "detached" });
   }
 

@@ -9,8 +9,9 @@ import { run } from "../project.js";
 import { freePorts } from "./ports.js";
 import { pythonEnvironment } from "./python.js";
 
-/** `jupyterlab_widgets` is the front end of ipywidgets. */
-export const LAB_PACKAGES = ["jupyterlab>=4,<5", "jupyterlab_widgets>=3,<4"];
+/** The front end of ipywidgets, which gives cards their Stop button. */
+export const WIDGETS_PACKAGE = "jupyterlab_widgets>=3,<4";
+export const LAB_PACKAGES = ["jupyterlab>=4,<5", WIDGETS_PACKAGE];
 
 export function install() {
   return pythonEnvironment("jupyter", [...LAB_PACKAGES, "notebook>=7,<8", "jupyter-kernel-test>=0.7,<0.8"]);

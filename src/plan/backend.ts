@@ -10,7 +10,7 @@ export interface CallOptions {
   readonly signal?: AbortSignal;
   /** Takes warnings such as malformed rows. */
   readonly onNotice?: (notice: Notice) => void;
-  /** Takes the share done, from 0 to 1, of a long statement. */
+  /** Takes the share done, from 0 to 1, of a long statement: 0 for as long as the engine cannot tell. */
   readonly onProgress?: (fraction: number) => void;
 }
 

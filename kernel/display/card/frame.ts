@@ -3,7 +3,7 @@ import { clockTime } from "../figures.js";
 import { escapeHtml, htmlText } from "../html.js";
 import { COLORS, RULE_COLOR, translucent } from "../palette.js";
 import { tableText } from "../table.js";
-import { abridged, extentOf, resultHtml } from "./result-table.js";
+import { abridged, extentOf, resultHtml, tableHeight } from "./result-table.js";
 import { ONE_LINE, timelineHtml } from "./timeline.js";
 import { type CardView, hasEnded, type Note } from "./view.js";
 
@@ -33,15 +33,20 @@ export function renderFrame(view: CardView, changed: readonly boolean[], updated
   const foot = [summary, rows?.rows.length ? extentOf(rows) : ""].filter(Boolean).join(" · ");
   const updated = `updated ${clockTime(updatedAt)} UTC`;
 
-  const picture = result?.picture && `<div style="border-top:${RULE};padding:8px 12px">${result.picture["text/html"]}</div>`;
+  const empty = `<div style="flex:1;display:flex;align-items:center;justify-content:center;opacity:0.55">${rows?.rows.length ? "" : ifEmpty}</div>`;
+  const noteLines = notes.map(noteHtml).join("");
+  // Notes take the room that rows have yet to fill, so one that explains an empty table comes and goes without moving anything.
+  const body = result?.picture
+    ? `<div style="border-top:${RULE};padding:8px 12px">${result.picture["text/html"]}</div>${noteLines}`
+    : result &&
+      `<div style="display:flex;flex-direction:column;min-height:${tableHeight(result.reservedRows)}px;border-top:${RULE}">${rows ? resultHtml(rows, changed) : ""}${empty}${noteLines}</div>`;
   const html = [
     `<div class="millrace-card tex2jax_ignore mathjax_ignore" style="max-width:${CARD_WIDTH}px;box-sizing:border-box;margin:4px 0;border:${RULE};border-radius:8px;overflow:hidden;font-size:12px;line-height:18px;font-variant-numeric:tabular-nums">`,
     headerHtml(view),
     timelines.length > 0
       ? `<div style="display:flex;flex-wrap:wrap;border-top:${RULE}">${timelines.map(timelineHtml).join("")}</div>`
       : "",
-    picture ?? (result ? resultHtml(rows, changed, result.reservedRows, ifEmpty) : ""),
-    ...notes.map(noteHtml),
+    body ?? noteLines,
     `<div style="display:flex;border-top:${RULE};padding:4px 12px;font-size:11px"><span style="flex:1;opacity:0.7;${ONE_LINE}">${htmlText(foot)}</span>`,
     `<span style="opacity:0.7;white-space:nowrap">${updated}</span></div></div>`,
   ];

@@ -1,5 +1,5 @@
 import { describeQuery, outOfTurn, type QueryEvent, watchQuery } from "../../../src/hosting.js";
-import type { StreamingQuery } from "../../../src/index.js";
+import type { Notice, StreamingQuery } from "../../../src/index.js";
 import type { Cell } from "../../cells/cell.js";
 import { UsageError } from "../../cells/traceback.js";
 import { rowCount } from "../figures.js";
@@ -10,7 +10,7 @@ import { type CardSubject, LiveCard } from "./live-card.js";
 import { queryTimelines } from "./query-timelines.js";
 import { ResultReader } from "./result-reader.js";
 import { TIMELINE_POINTS } from "./timeline.js";
-import type { CardView } from "./view.js";
+import type { CardView, Note } from "./view.js";
 
 /** A batch sends no event until it ends, so one that lasts this long is noticed by looking. */
 const LONG_BATCH_MS = 2000;
@@ -26,6 +26,19 @@ export interface QueryCardOptions extends DisplayOptions {
 }
 
 const cards = new WeakMap<StreamingQuery, Map<Cell, QueryCard>>();
+
+/** For each query that is about to start, by name, how its card is to look from the first frame. */
+const planned = new Map<string | null, QueryCardOptions>();
+
+export async function startWithCard(name: string, options: QueryCardOptions, start: () => Promise<unknown>): Promise<void> {
+  planned.set(name, options);
+  await start().finally(() => planned.delete(name));
+}
+
+/** Puts a query's card in the cell that has just started it. */
+export function showFirstCard(query: StreamingQuery, cell: Cell): void {
+  showCard(query, cell, { ...planned.get(query.name), isOwner: true });
+}
 
 /** Puts a query's live card in a cell. If it has one there already, that takes the options. */
 export function showCard(query: StreamingQuery, cell: Cell, options: QueryCardOptions = {}): void {
@@ -87,7 +100,7 @@ class QueryCard implements CardSubject {
     return {
       title: queryTitle(query),
       state: queryState(query),
-      facts: [`${from.join(", ") || "stream"} → ${sink}`, `${mode} mode`, trigger],
+      facts: [`${from.join(", ") || "stream"} → ${this.options.read ? "display" : sink}`, `${mode} mode`, trigger],
       timelines: queryTimelines(
         batches.slice(-2 * TIMELINE_POINTS),
         notices.find(({ code }) => code === "LATE_ROWS")?.rowCount ?? 0,
@@ -97,7 +110,7 @@ class QueryCard implements CardSubject {
         ...(failure ? [{ level: "error", message: failure.message } as const] : []),
         // After the end the table may be gone with its session, and the last rows stay.
         ...(isActive ? (this.#result?.notes ?? []) : []),
-        ...notices,
+        ...notices.map(withPlainTimes),
       ],
       summary: isActive && this.#busyChecks > 1 ? `${done} · ${query.status.message}…` : done,
       stopHint: isActive ? `%streams stop ${queryTitle(query)}` : undefined,
@@ -146,8 +159,18 @@ function resultOf(query: StreamingQuery, options: QueryCardOptions): ResultReade
   return read && new ResultReader(read, options, { isLog: mode === "update", comesOnce });
 }
 
-/** Of a long path, the format and the last part say the most. */
-function shortSource(source: string): string {
-  if (source.length <= MAX_SOURCE_CHARACTERS) return source;
-  return source.replace(/([ [])[^ []*[/\\](?=[^/\\]+[/\\]?$)/, "$1…/");
+/** Spark's descriptions lose their class names. Of a long path, the last part says the most. */
+function shortSource(description: string): string {
+  const source = description
+    .replace(/^FileStreamSource\[(?:file:)?(.*)\]$/, "files $1")
+    .replace(/^Kafka\w*\[\w+\[(.*)\]\]$/, "kafka $1")
+    .replace(/^TextSocket\w*\[host: (.*), port: (\d+)\]$/, "socket $1:$2")
+    .replace(/^Rate.*/, "rate");
+  return source.length <= MAX_SOURCE_CHARACTERS ? source : source.replace(/ .*[/\\](?=[^/\\]+[/\\]?$)/, " …/");
+}
+
+/** Only the notices about watermarks are changed, because others quote the user's data. */
+function withPlainTimes({ code, level, message }: Notice): Note {
+  const isOfWatermark = code === "WINDOWS_HELD" || code === "LATE_ROWS";
+  return { level, message: isOfWatermark ? message.replace(/(\d)T([\d:]{8})(?:\.000|(\.\d+))Z/g, "$1 $2$3 UTC") : message };
 }

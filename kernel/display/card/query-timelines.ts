@@ -35,13 +35,18 @@ export function queryTimelines(batches: readonly Progress[], lateRows: number): 
   ];
 }
 
-/** A batch without data only moves the watermark, and its zeros would turn the lines into a saw. */
+/**
+ * A batch without data only moves the watermark, and its zeros would turn the lines into a saw. The input rate is taken over
+ * the time since the batch before: Spark's is over the last poll, which makes a file a second look like a flood.
+ */
 function rates(batches: readonly Progress[]): Timeline {
-  const input = batches.map((batch) => batch.inputRowsPerSecond ?? 0);
+  const input = batches.map(({ numInputRows, timestamp }, at) =>
+    at === 0 ? 0 : (1000 * numInputRows) / Math.max(1, Date.parse(timestamp) - Date.parse(batches[at - 1].timestamp)),
+  );
   const processed = batches.map((batch) => batch.processedRowsPerSecond ?? 0);
   return {
     label: "Rows per second",
-    value: batches.length > 0 ? `${latest(input, shortNumber)} / ${latest(processed, shortNumber)}` : UNKNOWN,
+    value: batches.length > 0 ? `${latest(input.slice(1), shortNumber)} / ${latest(processed, shortNumber)}` : UNKNOWN,
     shape: "lines",
     series: [
       { name: "input", values: input, color: COLORS.blue },

@@ -1,16 +1,20 @@
-// The rows of a card: one line each, in columns whose widths do not follow the values.
+// The rows of a card: one line each, in columns whose widths go by type, so that they hold still.
 import { isNumeric, isTime, isWindow, windowBounds } from "../column-kinds.js";
 import { rowCount } from "../figures.js";
 import { escapeHtml, htmlText } from "../html.js";
 import type { LiveRows } from "../live-rows.js";
-import { COLORS, RULE_COLOR, translucent } from "../palette.js";
+import { COLORS, translucent } from "../palette.js";
 import { valueHtml } from "../table.js";
 import { ONE_LINE } from "./timeline.js";
 
-const ROW_HEIGHT = 22;
+const HEAD_HEIGHT = 28;
+const ROW_HEIGHT = 23;
+const NARROW_WEIGHT = 9;
+const SHORT_TEXT = 24;
 const MAX_COLUMNS = 12;
 const MAX_CHARACTERS = 160;
-const CHANGED = `background:${translucent(COLORS.blue, 0.14)}`;
+const CHANGED = translucent(COLORS.blue, 0.12);
+const ROW_RULE = `1px solid ${translucent(COLORS.grey, 0.13)}`;
 
 /** Long values and wide tables are cut, to keep frames small. */
 export function abridged(table: LiveRows): LiveRows {
@@ -36,35 +40,38 @@ export function changedRows(before: LiveRows | undefined, { rows, total = 0 }: L
 
 /** Says which part of the table the rows are. */
 export function extentOf({ rows, truncated, areNewest, total }: LiveRows): string {
-  if (!truncated) return rowCount(rows.length);
   const part = areNewest ? "newest" : "first";
-  return total === undefined ? `only the ${part} ${rowCount(rows.length)}` : `${part} ${rows.length} of ${rowCount(total)}`;
+  if (!truncated) return `Showing ${rowCount(rows.length)}`;
+  return `Showing ${total === undefined ? `only the ${part} ${rowCount(rows.length)}` : `the ${part} ${rows.length} of ${rowCount(total)}`}`;
 }
 
-export function resultHtml(
-  table: LiveRows | undefined,
-  changed: readonly boolean[],
-  reservedRows: number,
-  ifEmpty: string,
-): string {
-  const { columns = [], rows = [] } = table ?? {};
+/** The height of a table of so many rows, with its head. */
+export function tableHeight(rows: number): number {
+  return HEAD_HEIGHT + Math.max(1, rows) * ROW_HEIGHT + 4;
+}
+
+export function resultHtml({ columns, rows }: LiveRows, changed: readonly boolean[]): string {
   const weights = columns.map(({ type }) => (isWindow(type) ? 5 : isTime(type) ? 4 : isNumeric(type) ? 2 : 3));
-  const whole = weights.reduce((sum, weight) => sum + weight, 0);
-  const styles = columns.map(({ type }) => `padding:0 12px;text-align:${isNumeric(type) ? "right" : "left"};${ONE_LINE}`);
+  const used = weights.reduce((sum, weight) => sum + weight, 0);
+  // An empty last column keeps a few narrow ones within sight of each other.
+  const hasLongText = rows.some((row) => row.some((value, at) => !isTime(columns[at].type) && (value?.length ?? 0) > SHORT_TEXT));
+  const [whole, spare] = used < NARROW_WEIGHT && !hasLongText ? [NARROW_WEIGHT + 1, '<td style="padding:0"></td>'] : [used, ""];
+  const styles = columns.map(
+    ({ type }, at) => `padding:0 12px;text-align:${at > 0 && isNumeric(type) ? "right" : "left"};${ONE_LINE}`,
+  );
   const head = columns.map(({ name, type = "" }, at) => {
     const label = `${htmlText(name)} <span style="font-weight:400;opacity:0.55">${isWindow(type) ? "" : htmlText(type)}</span>`;
-    return `<th title="${escapeHtml(`${name} ${type}`)}" style="width:${Math.round((100 * weights[at]) / whole)}%;${styles[at]}">${label}</th>`;
+    const width = Math.round((100 * weights[at]) / whole);
+    return `<th title="${escapeHtml(`${name} ${type}`)}" style="width:${width}%;${styles[at]}">${label}</th>`;
   });
   const body = rows.map((row, index) => {
     const cells = row.map((value, at) => `<td style="${styles[at]}">${valueHtml(shown(value, columns[at].type))}</td>`);
-    return `<tr ${changed[index] ? `class="millrace-changed" style="${CHANGED}"` : 'style="background:none"'}>${cells.join("")}</tr>`;
+    const [mark, background] = changed[index] ? [' class="millrace-changed"', CHANGED] : ["", "transparent"];
+    return `<tr${mark} style="height:${ROW_HEIGHT}px;border-top:${ROW_RULE};background:${background}">${cells.join("")}${spare}</tr>`;
   });
-  const filler = Math.max(1, reservedRows) * ROW_HEIGHT;
   return (
-    `<div style="min-height:${filler + ROW_HEIGHT + 8}px;border-top:1px solid ${RULE_COLOR}">` +
-    `<table style="width:100%;margin:0;table-layout:fixed;border-collapse:collapse;color:inherit;font-size:12px;line-height:${ROW_HEIGHT}px">` +
-    `<thead style="border:0"><tr style="height:${ROW_HEIGHT + 6}px;background:none">${head.join("")}</tr></thead><tbody>${body.join("")}</tbody></table>` +
-    `${rows.length > 0 ? "" : `<div style="line-height:${filler}px;text-align:center;opacity:0.55">${ifEmpty}</div>`}</div>`
+    `<table style="width:100%;margin:0;table-layout:fixed;border-collapse:collapse;color:inherit;font-size:12px"><thead style="border:0">` +
+    `<tr style="height:${HEAD_HEIGHT}px;background:transparent">${head.join("")}${spare}</tr></thead><tbody>${body.join("")}</tbody></table>`
   );
 }
 

@@ -19,7 +19,9 @@ export function timelineHtml(timeline: Timeline): string {
     color: color ?? SERIES_COLORS[at % SERIES_COLORS.length],
     values: values.slice(-TIMELINE_POINTS).map((point) => (Number.isFinite(point) ? Math.max(0, point) : 0)),
   }));
-  const legend = series.map(({ name }, at) => `<span style="color:${traces[at].color}">●</span> ${htmlText(name)}`).join(" ");
+  const legend = series
+    .map(({ name }, at) => `<span style="color:${traces[at].color}">●</span> ${htmlText(name)}`)
+    .join("&ensp; ");
   const svg =
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" preserveAspectRatio="none">` +
     `<path d="M0 ${HEIGHT - 0.5}H${WIDTH}" stroke="${RULE_COLOR}"/>${shape === "bars" ? bars(traces) : lines(traces)}</svg>`;

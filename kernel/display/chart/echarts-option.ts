@@ -65,6 +65,7 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
       // The length of a bar or the height of an area means something only from zero.
       scale: chart.kind === "line" || chart.kind === "scatter",
       splitNumber: 4,
+      minInterval: chart.y.every(({ type }) => type?.endsWith("int")) ? 1 : 0,
       axisLine: { show: false },
       axisTick: { show: false },
       axisLabel: { ...TEXT, formatter: axisNumber },

@@ -11,6 +11,7 @@ import type {
 const AGGREGATION = /stateStoreSave/i;
 /** An aggregation with few groups is as it should be. */
 const MANY_GROUPS = 10_000;
+const PAUSE_MS = 100;
 const LARGE_MEMORY_TABLE_ROWS = 100_000;
 
 /** Without a notice, it withdraws the one with this code. */
@@ -64,7 +65,10 @@ export class ProgressAdvisor {
   #reviewPace(latest: readonly Progress[]): void {
     const trigger = this.#spec?.trigger ?? { kind: "processingTime", intervalMs: 0 };
     const intervalMs = trigger.kind === "processingTime" ? trigger.intervalMs : undefined;
-    const isBehind = latest.length === TREND_BATCHES && latest.every((progress) => isTooSlow(progress, intervalMs));
+    // After a pause Spark's input rate is that of its last poll, and far above the true one.
+    const follows = ({ timestamp }: Progress, at: number): boolean =>
+      at === 0 || Date.parse(timestamp) - Date.parse(latest[at - 1].timestamp) - latest[at - 1].batchDuration < PAUSE_MS;
+    const isBehind = latest.length === TREND_BATCHES && latest.every((one, at) => isTooSlow(one, intervalMs) && follows(one, at));
     this.#set("FALLING_BEHIND", isBehind ? fallingBehind(latest[latest.length - 1], intervalMs) : undefined);
   }
 

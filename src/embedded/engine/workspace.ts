@@ -219,7 +219,7 @@ export class Workspace {
 
   #reportProgress(onProgress: (fraction: number) => void): void {
     const { percentage } = duckdb.query_progress(this.#connection);
-    if (percentage >= 0) onProgress(percentage / 100);
+    onProgress(percentage > 0 ? percentage / 100 : 0);
   }
 }
 
