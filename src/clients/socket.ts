@@ -6,7 +6,6 @@ import { LineSplitter } from "./line-splitter.js";
 
 /** In characters. */
 export const DEFAULT_MAX_LINE_LENGTH = 16 * 1024 * 1024;
-export const MAX_PORT = 65_535;
 const CONNECT_TIMEOUT_MS = 10_000;
 
 export interface SocketOptions {

@@ -14,6 +14,7 @@ import { compareValues, copyOf, ValueMap } from "./values.js";
 
 /** The records of an RDD or of any other collection, in an array of their own. */
 export function recordsOf<T>(collection: Iterable<T>, what: string): T[] {
+  if (collection instanceof RDD) return collection.collect();
   if (typeof collection === "object" && typeof collection?.[Symbol.iterator] === "function") return [...collection];
   throw wrongArgument(what, "an RDD or an array", collection);
 }

@@ -11,7 +11,6 @@ import {
   withOptions,
   wrongArgument,
 } from "../../api/arguments.js";
-import { MAX_PORT } from "../../clients/socket.js";
 import { recordsOf } from "../rdd.js";
 import { Receiver } from "../receiver.js";
 import type { InputContext, InputDefinition } from "./input.js";
@@ -45,6 +44,8 @@ export interface KafkaMessage<T = string> {
   readonly value: T | null;
   readonly headers: readonly { readonly key: string; readonly value: Uint8Array | null }[];
 }
+
+const MAX_PORT = 65_535;
 
 /** The label leaves out the address, because a peer may move without harm to a checkpoint. */
 function received(

@@ -1,5 +1,5 @@
 /** Lines of text from a TCP server. */
-import { connectForLines, DEFAULT_MAX_LINE_LENGTH, MAX_PORT, type SocketOptions } from "../../clients/socket.js";
+import { connectForLines, DEFAULT_MAX_LINE_LENGTH, type SocketOptions } from "../../clients/socket.js";
 import type { DatumRow } from "../../plan/datum.js";
 import { messageOf, SparkError } from "../../plan/errors.js";
 import type { Notice } from "../../plan/streaming.js";
@@ -8,6 +8,8 @@ import { flag, invalidOption } from "../formats/options.js";
 import type { Connector, SourceContext, StreamSource } from "./connector.js";
 import { arrivalTime, HeldRows } from "./held-rows.js";
 import { missingOption, refuseSchema, wholeOption } from "./stream-options.js";
+
+const MAX_PORT = 65_535;
 
 function lossNotice(count: number): Notice {
   const message = `${count} lines of an unfinished batch were lost when the query last stopped, because a socket cannot repeat them. Use files or Kafka where every row counts.`;
