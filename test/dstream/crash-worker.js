@@ -7,7 +7,10 @@ const say = (message) => appendFileSync(`${folder}/said-${run}`, `${JSON.stringi
 
 class Numbers extends Receiver {
   async onStart() {
-    for (let n = 0; run !== "last" && !this.isStopped(); n++) {
+    // It fills only so many batches, or on a slow disk each run would leave the next a longer backlog.
+    const filled = new Set();
+    for (let n = 0; run !== "last" && filled.size < 10; n++) {
+      filled.add(Math.floor(Date.now() / 100));
       await this.store(`${run}-${n}`);
       say({ acknowledged: `${run}-${n}` });
     }

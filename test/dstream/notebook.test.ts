@@ -34,9 +34,23 @@ test("a context prints in its cell, and running the cell again replaces it", asy
 });
 
 test("an interrupt ends the wait and not the context, which ends with its cell", async () => {
-  await kernel.run(starting("kept"), { cellId: "c" });
-  await kernel.interrupted('console.log("go"); await ssc.awaitTermination()');
-  expect(await active()).toBe("true");
+  const code = `
+    let word = "go";
+    class Words extends Receiver<string> {
+      async onStart() {
+        while (!this.isStopped()) await new Promise((resolve) => setTimeout(resolve, 50)).then(() => this.store(word));
+      }
+    }
+    const ssc = new StreamingContext(spark, Milliseconds(100));
+    ssc.receiverStream(new Words()).map((stored) => stored + "!").print();
+    await ssc.start();
+    await ssc.awaitTermination();`;
+  const id = kernel.submit(code, {}, { cellId: "c" });
+  await kernel.printed(id, "go!");
+  await kernel.request("interrupt_request", {}, { channel: "control" });
+  expect((await kernel.outcome(id)).reply.status).toBe("error");
+  await kernel.run('word = "kept"');
+  await kernel.printed(id, "kept!");
   await kernel.run("0", { deletedCells: ["c"] });
   expect(await active()).toBe("false");
 });
