@@ -36,6 +36,12 @@ const COMMANDS: Readonly<Record<string, Entry>> = {
     summary: "Runs the applications in DIR on request, through Apache Livy's batch API.",
     load: () => import("./serve.js"),
   },
+  "create-topic": {
+    usage: `NAME --bootstrap-server HOST:PORT [--partitions N] [--replication-factor N] [--if-not-exists]
+        [--option KEY=VALUE]...`,
+    summary: "Creates a Kafka topic. An --option is one of the kafka.* options, for TLS and SASL.",
+    load: () => import("./create-topic.js"),
+  },
 };
 
 const [name = "--help", ...args] = process.argv.slice(2);

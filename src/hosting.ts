@@ -8,6 +8,7 @@ import { ignore, runCallback } from "./api/session/lanes.js";
 import type { SparkSession } from "./api/session/session.js";
 import type { StreamingQuery } from "./api/streaming/query.js";
 import { openBackend } from "./backends.js";
+import type { createTopic } from "./clients/kafka/admin.js";
 import type { StreamingContext } from "./dstream/context.js";
 import type { ContextStatus } from "./dstream/status.js";
 import type { Plan } from "./plan/plan.js";
@@ -129,3 +130,6 @@ export function watchQuery(query: StreamingQuery, listener: (event: QueryEvent) 
 export function contextStatus(context: StreamingContext): ContextStatus {
   return context[SPEC];
 }
+
+export const createKafkaTopic: typeof createTopic = async (options, topic) =>
+  (await import("./clients/kafka/admin.js")).createTopic(options, topic);

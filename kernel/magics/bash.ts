@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { fileURLToPath } from "node:url";
 import { UsageError } from "../cells/traceback.js";
 import { within } from "../within.js";
 import type { Magic } from "./magic.js";
@@ -7,6 +8,13 @@ import type { Magic } from "./magic.js";
 const KILL_AFTER_MS = 500;
 /** How long to wait for the last output. A job left in the background keeps the pipes open, and must not hold the cell. */
 const DRAIN_MS = 200;
+
+/** The `millrace` command of this installation, which need not be on the PATH. It shares the first line, to keep line numbers. */
+const PRELUDE = 'millrace() { "$MILLRACE_COMMAND_NODE" "$MILLRACE_COMMAND" "$@"; }; ';
+const COMMAND = {
+  MILLRACE_COMMAND_NODE: process.execPath,
+  MILLRACE_COMMAND: fileURLToPath(new URL("../../cli/main.js", import.meta.url)),
+};
 
 class ShellError extends Error {
   override readonly name: string = "ShellError";
@@ -20,7 +28,8 @@ export const bash: Magic = {
   async run({ body, cell }) {
     // In a process group of its own, so that an interrupt reaches everything that it started.
     const detached = process.platform !== "win32";
-    const child = spawn("bash", ["-c", body], { stdio: ["ignore", "pipe", "pipe"], detached });
+    const env = { ...process.env, ...COMMAND };
+    const child = spawn("bash", ["-c", PRELUDE + body], { stdio: ["ignore", "pipe", "pipe"], detached, env });
     let chunks = 0;
     for (const name of ["stdout", "stderr"] as const) {
       child[name].setEncoding("utf8").on("data", (text: string) => {

@@ -1,7 +1,7 @@
 import { paragraph, stack } from "../display/html.js";
 import { VERSION } from "../info.js";
 import { maskSettings, maskText } from "../spark/secrets.js";
-import { idleKeys, toConf } from "../spark/settings.js";
+import { asksOnlyForKafka, idleKeys, toConf } from "../spark/settings.js";
 import { type Magic, shownAs, type Workspace } from "./magic.js";
 import { queryTable } from "./streams.js";
 
@@ -22,6 +22,7 @@ export function describeSession({ session, queries, contexts }: Workspace): obje
     stack([
       paragraph(`Millrace ${VERSION} on ${engine}. The session ${session.hasStarted ? "is running" : "starts on first use"}.`),
       paragraph(`Current session configs: ${JSON.stringify(maskSettings(settings), null, 2)}`),
+      ...(!remote && asksOnlyForKafka(settings) ? [paragraph("The Kafka connector is built in: nothing is downloaded.")] : []),
       ...(idle.length > 0
         ? [paragraph(`These have no effect on ${remote ? "a running Spark server" : engine}: ${idle.join(", ")}.`)]
         : []),

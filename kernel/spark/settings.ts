@@ -28,6 +28,7 @@ const CONF_KEYS: Readonly<Record<string, string>> = {
 const LIVY_ONLY_KEYS = ["kind", "proxyUser", "heartbeatTimeoutInSecond", "ttl"];
 export const SETTING_KEYS: readonly string[] = ["conf", ...Object.keys(CONF_KEYS), ...LIVY_ONLY_KEYS];
 
+const KAFKA_PACKAGE = /^(org\.apache\.spark:spark-(sql|streaming|token-provider)-kafka-|org\.apache\.kafka:kafka-clients:)/;
 const CLUSTER_CONF = /^spark\.(executor|yarn|kubernetes|dynamicAllocation|jars|files|archives|submit|master|serializer|ui)(\.|$)/;
 
 /** `firstLine` is the line of the cell on which `text` starts. */
@@ -60,9 +61,17 @@ export function toConf(settings: Settings): Record<string, string> {
   return Object.fromEntries(entries.map(([key, value]) => [key, String(value)]));
 }
 
+/** Whether each package that the settings ask for is Spark's Kafka connector, or its client. */
+export function asksOnlyForKafka(settings: Settings): boolean {
+  const packages = String(settings.conf?.["spark.jars.packages"] ?? "").split(",");
+  return packages.every((name) => KAFKA_PACKAGE.test(name.trim()));
+}
+
 /** The keys that only a cluster manager or Livy would act on. */
 export function idleKeys(settings: Settings, isRemote: boolean): string[] {
-  const isIdle = (key: string): boolean => (isRemote ? /^spark\.(driver|executor|yarn)\./.test(key) : CLUSTER_CONF.test(key));
+  const isBuiltIn = (key: string): boolean => /^spark\.jars\.(packages|excludes)$/.test(key) && asksOnlyForKafka(settings);
+  const isIdle = (key: string): boolean =>
+    isRemote ? /^spark\.(driver|executor|yarn)\./.test(key) : CLUSTER_CONF.test(key) && !isBuiltIn(key);
   return [
     ...Object.keys(settings).filter((key) => LIVY_ONLY_KEYS.includes(key) || isIdle(CONF_KEYS[key] ?? "")),
     ...Object.keys(settings.conf ?? {}).filter(isIdle),

@@ -25,10 +25,9 @@ export function install() {
   return path.join(mavenJars("kafka", [...kafka, "org.slf4j:slf4j-simple:1.7.36"]), "*");
 }
 
-/** Runs a main class or a Java source file with Kafka's jars, and gives what it printed. */
-export async function runWithKafka(main, args) {
-  const { stdout } = await promisify(execFile)("java", [...QUICK_JVM, ...LOGGING, "-cp", install(), main, ...args]);
-  return stdout;
+/** The arguments with which `java` runs a main class, or a source file, with Kafka's jars. */
+export function javaArguments(main, args, jvm = QUICK_JVM) {
+  return [...jvm, ...LOGGING, "-cp", install(), main, ...args];
 }
 
 async function launch(args) {
@@ -89,11 +88,14 @@ export async function startKafka({ port, protocols = {}, properties = {}, format
       .map(([key, value]) => `${key}=${String(value).replaceAll("\\", "\\\\")}\n`)
       .join(""),
   );
-  const start = () => launch([...jvm, ...LOGGING, "-cp", install(), "kafka.Kafka", file]);
+  const start = () => launch(javaArguments("kafka.Kafka", [file], jvm));
   let broker;
   try {
     const clusterId = randomBytes(16).toString("base64url");
-    await runWithKafka("kafka.tools.StorageTool", ["format", `--cluster-id=${clusterId}`, "--config", file, ...formatArgs]);
+    await promisify(execFile)(
+      "java",
+      javaArguments("kafka.tools.StorageTool", ["format", `--cluster-id=${clusterId}`, "--config", file, ...formatArgs]),
+    );
     broker = await start();
   } catch (error) {
     remove();
