@@ -500,6 +500,7 @@ test("the tutorial gives the same results on the embedded engine and on Spark", 
   expect(embedded.settings).toMatch(/Kafka connector is built in.*embedded engine: spark.dynamicAllocation.enabled\./s);
   expect(embedded.tables[1].map((row) => row.slice(0, 3).join())).toEqual([
     "folder,vendorid,trips",
+    "string,string,bigint",
     ...["batch", "stream"].flatMap((folder) => [`${folder},1,200`, `${folder},2,800`]),
   ]);
   expect((await results({ SPARK_REMOTE: (await sharedSpark()).url })).tables).toEqual(embedded.tables);
