@@ -16,8 +16,8 @@ const SETTINGS = [
   { ...ANSI_OFF, "spark.sql.session.timeZone": "Australia/Lord_Howe" },
 ];
 
-/** A recording holds only milliseconds of the years 1 to 9999, and only keys that Python can hash. */
-const BETTER_AS_TEXT = /timestamp(?!_ntz)|map<(array|struct|binary|double|float)/;
+/** A recording holds only milliseconds of the years 1 to 9999, and only keys that Python can hash, and with ANSI off 0 as 0E-18. */
+const BETTER_AS_TEXT = /timestamp(?!_ntz)|map<(array|struct|binary|double|float)|decimal\(\d+,(\d\d|[7-9])\)/;
 
 export function caseOf(id, probes, conf) {
   return { id, sql: statementOf(probes), conf, probes };
@@ -56,7 +56,8 @@ export async function generateCases(spark, random, { seed, count, only }) {
     const isKeptIfRefused = random.chance(REFUSED_PERCENT);
     const { asked, errorClass } = await withSettings(spark, conf, () => tried(spark, probe));
     if (!asked || (errorClass && errorClass !== "INTERNAL_ERROR" && !isKeptIfRefused)) continue;
-    if (errorClass || probe.shape === "generator") {
+    // A window beside them would change which row gets which random number.
+    if (errorClass || probe.shape === "generator" || /^(rand|uniform)/.test(probe.name)) {
       cases.push(caseOf(nextId(probe.name), [asked], conf));
       continue;
     }

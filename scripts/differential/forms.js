@@ -5,6 +5,9 @@ import { FUNCTIONS, SYNTAX_ONLY } from "../../dist/src/embedded/functions/regist
 /** Their answers differ from run to run, or from machine to machine. */
 const UNREPEATABLE = /^(current_|curdate|now|localtimestamp|session_user|user|version|uuid|aes_encrypt|monotonically|spark_part)/;
 
+/** Not for a select list in Spark's SQL, whose lexer also misreads `>>` after `array(`. */
+const NOT_IN_SQL = /^(product|variant_explode|>>)/;
+
 /** For functions whose parameters say too little. `@` is the function's name. */
 const STATED = {
   "+ -": ["$operand @ $operand", "$time @ $interval", "$interval @ $interval", "$time @ $time", "$date @ $small", "@ $operand"],
@@ -13,7 +16,7 @@ const STATED = {
   "mod pmod try_mod try_add try_subtract try_multiply try_divide": ["@($operand, $operand)"],
   "= == <=> < <= > >=": ["$T @ $T", "$operand @ $operand", "$time @ $time", "$any @ $any"],
   "& | ^": ["$integral @ $integral"],
-  "<< >> >>>": ["$integral @ $integer"],
+  "<<": ["$integral @ $integer"],
   "and or": ["$boolean @ $boolean"],
   in: ["$T in ($T, $T)", "$operand not in (#operand, #operand)", "$time in ($time, $time)"],
   between: ["$T between $T and $T", "$operand between $operand and $operand"],
@@ -29,7 +32,8 @@ const STATED = {
   "rand randn random": ["@(#integer)"],
   uniform: ["@(#small, #numeric, #integer)"],
   randstr: ["@(#small, #integer)"],
-  shuffle: ["@($arrayT, #integer)"],
+  shuffle: ["sort_array(@($arrayT))"],
+  soundex: ["@($string)"],
   conv: ["@($numberText, $radix, $radix)", "@($encoded, $radix, $radix)"],
   sha2: ["@($string, 256)", "@($binary, $small)"],
   "extract date_part datepart": ["extract(#field from $time)", "extract(#field from $interval)"],
@@ -72,7 +76,6 @@ const STATED = {
     "@(#fraction) within group (order by $numeric desc)",
   ],
   approx_count_distinct: ["@($atomic)"],
-  histogram_numeric: ["@($numeric, 3)"],
   "rank dense_rank percent_rank": ["@()"],
   ntile: ["@(#count)"],
   "lead lag": ["@($any)", "@($T, #small, #T)", "@($any, #count) ignore nulls"],
@@ -181,7 +184,7 @@ const statedForms = new Map(Object.entries(STATED).flatMap(([names, forms]) => n
 
 /** What can be asked for. Operators and casts are listed several times, because they have the most rules. */
 export const SUBJECTS = [
-  ...[...FUNCTIONS.keys()].filter((name) => !UNREPEATABLE.test(name) && !SYNTAX_ONLY.has(name)),
+  ...[...FUNCTIONS.keys()].filter((name) => !UNREPEATABLE.test(name) && !NOT_IN_SQL.test(name) && !SYNTAX_ONLY.has(name)),
   ...Array(6).fill("+ - * / % = < in when coalesce cast cast cast cast cast".split(" ")).flat(),
 ];
 

@@ -216,3 +216,11 @@ export function nth_value(col: Col, offset: number, ignoreNulls?: boolean | { ig
     ? new Column({ ...(call[EXPRESSION] as Call), ignoreNulls: true })
     : call;
 }
+/** Whether any value is true. */
+export const any: (col: Col) => Column = define("any", "col");
+/** The sum of arrays of floats, element by element. */
+export const vector_sum: (col: Col) => Column = define("vector_sum", "col");
+/** The mean of arrays of floats, element by element. */
+export const vector_avg: (col: Col) => Column = define("vector_avg", "col");
+/** Over a window, how much a counter has grown since the row before; null after a reset. */
+export const counter_diff: (value: Col, startTime?: Col) => Column = define("counter_diff", "value startTime?");

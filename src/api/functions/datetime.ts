@@ -263,3 +263,5 @@ export function window(
   );
   return timeWindow(timeColumn, windowDuration, given.slideDuration ?? (given.startTime && windowDuration), given.startTime);
 }
+/** The start of the bucket that holds a timestamp. Buckets are an interval long, and counted from `origin` or 1970. */
+export const time_bucket: (bucketSize: Col, ts: Col, origin?: Col) => Column = define("time_bucket", "bucketSize ts origin?");

@@ -130,6 +130,20 @@ export const uniform: (min: Val<number>, max: Val<number>, seed?: Val<number> | 
   "'min 'max 'seed?",
   { defaults: { seed: randomSeed } },
 );
+/** The same as `rand`. */
+export const random: typeof rand = rand;
+/** The remainder of a division, with the sign of the dividend. */
+export const mod: (dividend: Num, divisor: Num) => Column = define("mod", "dividend divisor");
+/** The inner product of two arrays of floats. */
+export const vector_inner_product: (left: Col, right: Col) => Column = define("vector_inner_product", "left right");
+/** The Euclidean distance between two arrays of floats. */
+export const vector_l2_distance: (left: Col, right: Col) => Column = define("vector_l2_distance", "left right");
+/** The cosine of the angle between two arrays of floats. */
+export const vector_cosine_similarity: (left: Col, right: Col) => Column = define("vector_cosine_similarity", "left right");
+/** The norm of an array of floats. `degree` is a float, 2 unless given. */
+export const vector_norm: (vector: Col, degree?: Col) => Column = define("vector_norm", "vector degree?");
+/** An array of floats, scaled so that its norm is 1. */
+export const vector_normalize: (vector: Col, degree?: Col) => Column = define("vector_normalize", "vector degree?");
 
 const logarithm = define("log", "base col");
 /** The natural logarithm; with two arguments, the logarithm of the second to the base of the first. */

@@ -218,3 +218,9 @@ export const url_encode: (str: Col) => Column = define("url_encode", "str");
 export const url_decode: (str: Col) => Column = define("url_decode", "str");
 /** Decodes a form field, or gives null. */
 export const try_url_decode: (str: Col) => Column = define("try_url_decode", "str");
+/** The same as `length`, under another column name. */
+export const len: (col: Col) => Column = define("len", "col");
+/** Text of `n` spaces. */
+export const space: (n: Num) => Column = define("space", "n");
+/** Whether a string of digits passes the Luhn check, as card numbers do. */
+export const luhn_check: (col: Col) => Column = define("luhn_check", "col");

@@ -18,7 +18,7 @@ export async function analyzeWithColumns(plan: WithColumns, input: Table, contex
   const table = await analyzeSelect({ kind: "project", input: plan.input, items }, input, context);
   const [old, added] = [table.columns.slice(0, input.columns.length), table.columns.slice(input.columns.length)];
   const replaced = old.map((column) => added[indexOf(column.name)] ?? column);
-  return { ...table, hidden: input.hidden, columns: [...replaced, ...added.filter((column) => !replaced.includes(column))] };
+  return { ...table, columns: [...replaced, ...added.filter((column) => !replaced.includes(column))] };
 }
 
 export function analyzeRename({ renames }: RenameColumns, input: Table, { settings }: Context): Table {

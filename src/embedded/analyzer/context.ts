@@ -64,6 +64,8 @@ export interface Context {
   /** Whether the plan came from SQL text, where integers in `GROUP BY` and `ORDER BY` are positions. */
   readonly inSql: boolean;
   readonly outer?: Outer;
+  /** How many operators stand above this one. */
+  readonly depth: number;
   /** The two entry points, handed down so that modules need not import each other in a circle. */
   analyze(plan: Plan, context: Context): Promise<Table>;
   resolve(expression: Expression, scope: Scope): Promise<Typed>;

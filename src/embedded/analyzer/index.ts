@@ -26,6 +26,8 @@ import { qualified, relationOf, renamedTo, scanTable, tableOf } from "./tables.j
 
 /** Views and CTEs are expanded at each use, so a short statement can mean a huge plan. */
 export const MOST_OPERATORS = 10_000;
+/** Each step carries the columns of those before it, so the work grows with the square of their number. */
+const MOST_STEPS = 1000;
 
 export interface Analyzed {
   /** Its output is the user's columns, with their names. */
@@ -143,9 +145,11 @@ async function analyzePlan(plan: Plan, context: Context): Promise<Table> {
   const { analysis } = context;
   if (++analysis.operatorCount > MOST_OPERATORS)
     throw unsupported(`A plan of more than ${MOST_OPERATORS} operators`, "Store a part of it in a table first.");
+  if (context.depth > MOST_STEPS)
+    throw unsupported(`A chain of more than ${MOST_STEPS} steps`, "Add many columns with one select or withColumns.");
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
-  const table = await analyzeNode(plan, context);
+  const table = await analyzeNode(plan, plan.kind === "setOperation" ? context : { ...context, depth: context.depth + 1 });
   analysis.tablesOf.set(plan, [...(analysis.tablesOf.get(plan) ?? []), table]);
   return table;
 }
@@ -160,6 +164,7 @@ export async function analyze(subject: Plan | View, catalog: Catalog, workspace:
     expanding: [],
     commonTables: new Map(),
     inSql: false,
+    depth: 0,
     analyze: analyzePlan,
     resolve: resolveExpression,
   };

@@ -183,5 +183,5 @@ export async function analyzeUnpivot(plan: Unpivot, input: Table, context: Conte
   const rows = generate(scope.stage.relation, step);
   const hasValue = added.slice(1).map(({ value }) => sql(BOOLEAN)`${value} IS NOT NULL`);
   const kept = plan.dropNulls ? filter(rows, sql(BOOLEAN)`${list(hasValue, " OR ")}`) : rows;
-  return { ...projected(input, [...ids, ...added.map(passing)], kept), dropped: undefined };
+  return { ...projected(input, [...ids, ...added.map(passing)], kept), hidden: undefined, dropped: undefined };
 }

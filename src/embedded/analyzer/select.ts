@@ -169,7 +169,7 @@ export async function analyzeSelect(
   const block: Block = { relation: scope.stage.relation, outputs, generations, orders };
   if (groups) {
     const grouped = aggregate(block, groups, having, plan.kind === "aggregate" && plan.groupBy === "all", scope);
-    return { ...finish(input, expandRows(grouped)), dropped: undefined, inputFile: undefined };
+    return { ...finish(input, expandRows(grouped)), hidden: undefined, dropped: undefined, inputFile: undefined };
   }
   if (valuesOf(block).some((value) => contains(value, isGroupingCall))) throw misplacedGrouping();
   if (valuesOf(block).some(hasAggregate)) {

@@ -64,6 +64,7 @@ export function projected(input: Table, outputs: readonly Output[], relation: Re
   return {
     relation: grown,
     columns,
+    hidden: input.hidden?.filter(({ value }) => !columns.some((column) => column.value.id === value.id)),
     dropped: [input.columns, input.hidden ?? [], ...(input.dropped ?? [])],
     inputFile: input.inputFile,
   };

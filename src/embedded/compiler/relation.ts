@@ -16,9 +16,9 @@ import type {
   SortRelation,
   ValuesRelation,
 } from "../ir/relation.js";
-import { columnIdsOf, expressionsOf, hasRowOrder, isPassThrough, nodesOf, relationsOf } from "../ir/walk.js";
+import { columnIdsOf, expressionsOf, hasRowOrder, isPassThrough, isRowWise, nodesOf, relationsOf } from "../ir/walk.js";
 import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
-import { pushedIntoJoins } from "./join-terms.js";
+import { pushedIntoJoins, withPlainKeys } from "./join-terms.js";
 import { reshaped } from "./projections.js";
 import { sessionize } from "./sessions.js";
 
@@ -87,7 +87,7 @@ export function compileRelation(relation: Relation, context: CompileContext): st
     case "aggregate":
       return compileAggregate(relation, context);
     case "join":
-      return compileJoin(relation, context);
+      return compileJoin(withPlainKeys(relation), context);
     case "setOperation": {
       const operator = ` ${relation.operator.toUpperCase()}${relation.all ? " ALL" : ""} `;
       return renamed(
@@ -137,8 +137,16 @@ function numbered(input: Relation, context: CompileContext): string {
   return `SELECT *, ${compileExpression(ROW_PLACE, context)} AS place FROM (${compileRelation(input, context)})`;
 }
 
+/** Spark drops a sort whose rows are sorted again, so its order breaks no ties. */
+function unsorted(relation: Relation): Relation {
+  if (relation.kind === "sort") return unsorted(relation.input);
+  const keepsOrder = (relation.kind === "project" || relation.kind === "filter") && expressionsOf(relation).every(isRowWise);
+  return keepsOrder ? { ...relation, input: unsorted(relation.input) } : relation;
+}
+
 /** Spark's sort keeps tied rows in the order that they came, and DuckDB's does not. */
-function compileSort({ input, orders, output }: SortRelation, context: CompileContext): string {
+function compileSort({ input: given, orders, output }: SortRelation, context: CompileContext): string {
+  const input = unsorted(given);
   const isKey = ({ id }: Field): boolean => orders.some(({ value }) => value.kind === "column" && value.id === id);
   const keepsTies = hasRowOrder(input) && !output.every(isKey);
   const rows = keepsTies ? numbered(input, context) : compileRelation(input, context);

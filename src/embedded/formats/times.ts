@@ -1,7 +1,15 @@
 /** Dates, times and intervals in JSON and CSV text. */
 import type { Datum } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
-import { hasZone, parseDate, parseDayTime, parseTimestamp, parseTimestampNtz, parseYearMonth } from "../../plan/time/index.js";
+import {
+  hasZone,
+  parseCalendarInterval,
+  parseDate,
+  parseDayTime,
+  parseTimestamp,
+  parseTimestampNtz,
+  parseYearMonth,
+} from "../../plan/time/index.js";
 import { datePattern } from "../../plan/time/pattern.js";
 import type { DataType } from "../../plan/types.js";
 import type { TextOptions } from "./options.js";
@@ -63,6 +71,8 @@ export function timeReader(type: DataType, options: TextOptions): TextReader | u
       return orUndefined((text) => parseYearMonth(text, type));
     case "dayTimeInterval":
       return orUndefined((text) => parseDayTime(text, type));
+    case "calendarInterval":
+      return parseCalendarInterval;
     default:
       return undefined;
   }

@@ -1,6 +1,6 @@
 /** Spark's casts of single values. This is the whole rule: `native-cast.ts` only does the common cases faster. */
 import type { Datum, DatumRow, MapEntries } from "../../plan/datum.js";
-import { SparkError, unsupported } from "../../plan/errors.js";
+import { SparkError } from "../../plan/errors.js";
 import { datumText, javaDecimal } from "../../plan/text.js";
 import { dayOfMicros, floorDiv, MICROS_PER_SECOND, microsOf } from "../../plan/time/calendar.js";
 import {
@@ -16,7 +16,6 @@ import {
 import { FIELD_MICROS } from "../../plan/time/interval.js";
 import {
   childTypes,
-  containsType,
   type DataType,
   type DayTimeType,
   type DecimalType,
@@ -32,7 +31,7 @@ import { type CastMode, isDatetime, isNested, sameValues } from "./cast-rules.js
 import { digitCount, doubleOfExact, type Exact, exactOfDouble, fitDecimal, parseExact, powerOfTen, rescale } from "./decimal.js";
 import { bitsOf, fitsIn, integerDatum, saturated } from "./integers.js";
 import { javaTrim, parseBoolean, parseDouble, parseInteger } from "./parse.js";
-import { fromVariant, toVariant } from "./variant.js";
+import { checkFitsVariant, fromVariant, toVariant } from "./variant.js";
 
 export type Convert = (value: Datum) => Datum;
 
@@ -215,9 +214,7 @@ function valueConverter(conversion: Conversion): Convert {
   const { from, to, mode, zone } = conversion;
   if (sameValues(from, to)) return (value) => value;
   if (to.kind === "variant") {
-    // As JSON text, bytes could not be told from their Base64.
-    if (containsType(from, ({ kind }) => kind === "binary"))
-      throw unsupported("BINARY in a VARIANT", "Cast its `base64` instead.");
+    checkFitsVariant(from);
     return (value) => toVariant(value, from, zone);
   }
   if (from.kind === "variant") {

@@ -1,12 +1,10 @@
 /** Casts to and from a variant, which is held as JSON text. */
 import type { Datum, DatumRow } from "../../plan/datum.js";
-import { SparkError } from "../../plan/errors.js";
+import { SparkError, unsupported } from "../../plan/errors.js";
 import { datumText } from "../../plan/text.js";
-import { MICROS_PER_MINUTE } from "../../plan/time/calendar.js";
-import { padded } from "../../plan/time/iso.js";
-import { toLocal } from "../../plan/time/zone.js";
 import {
   BOOLEAN,
+  containsType,
   type DataType,
   DOUBLE,
   decimalOf,
@@ -40,9 +38,12 @@ function withoutTrailingZeros(text: string): string {
   return text.includes(".") ? text.replace(/\.?0*$/, "") : text;
 }
 
-function offsetText(micros: bigint, zone: string): string {
-  const minutes = Number((toLocal(micros, zone) - micros) / MICROS_PER_MINUTE);
-  return `${minutes < 0 ? "-" : "+"}${padded(Math.floor(Math.abs(minutes) / 60))}:${padded(Math.abs(minutes) % 60)}`;
+/** As JSON text, bytes could not be told from their Base64, nor an instant from a string with an offset. */
+export function checkFitsVariant(type: DataType): void {
+  if (containsType(type, ({ kind }) => kind === "binary"))
+    throw unsupported("BINARY in a VARIANT", "Store its `base64` instead.");
+  if (containsType(type, ({ kind }) => kind === "timestamp"))
+    throw unsupported("TIMESTAMP in a VARIANT", "Cast it to STRING or TIMESTAMP_NTZ first.");
 }
 
 /** The JSON of a simple value or of an array. */
@@ -51,20 +52,19 @@ export function toVariant(value: Datum, type: DataType, zone: string): string {
   if (type.kind === "array") return `[${(value as DatumRow).map((item) => toVariant(item, type.element, zone)).join(",")}]`;
   const text = datumText(value, type, zone);
   if (type.kind === "decimal") return withoutTrailingZeros(text);
-  if (type.kind === "timestamp") return quoteJson(text + offsetText(value as bigint, zone));
   const isBare = isFloating(type)
     ? Number.isFinite(value)
     : isNumeric(type) || type.kind === "boolean" || type.kind === "variant";
   return isBare ? text : quoteJson(text);
 }
 
-/** A JSON scalar in the type that Spark stores it as. */
-export function scalarOf({ kind, text }: JsonNode): readonly [Datum, DataType] {
+/** A JSON scalar in the type that Spark stores it as. Text `asWritten` is a user's, and not yet a variant's own. */
+export function scalarOf({ kind, text }: JsonNode, asWritten = false): readonly [Datum, DataType] {
   if (kind === "string") return [text, STRING];
   if (kind === "boolean") return [text === "true", BOOLEAN];
   if (kind === "integer" && fitsIn(BigInt(text), LONG)) return [BigInt(text), LONG];
   // A stored decimal has no trailing zero, so 1000.0 is a double.
-  if (/^-?[\d.]+$/.test(text) && !text.endsWith(".0")) {
+  if (/^-?[\d.]+$/.test(text) && (asWritten || !text.endsWith(".0"))) {
     const { unscaled, scale } = parseExact(withoutTrailingZeros(text)) as Exact;
     const precision = Math.max(digitCount(unscaled), scale);
     if (precision <= MAX_DECIMAL_PRECISION) return [unscaled, decimalOf(precision, scale)];

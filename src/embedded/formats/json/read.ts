@@ -2,7 +2,7 @@
 import type { Datum } from "../../../plan/datum.js";
 import { parseCalendarInterval } from "../../../plan/time/index.js";
 import { type DataType, quoteIfNeeded, type StructField, structOf } from "../../../plan/types.js";
-import { variantText } from "../../functions/semistructured/variant/value.js";
+import { variantOfJson } from "../../functions/semistructured/variant/value.js";
 import { plainDecimal, readDecimal, readIntegral } from "../numbers.js";
 import { misfit, type Parsed, type Problem, unreadable } from "../record.js";
 import { type TextReader, timeReader } from "../times.js";
@@ -61,7 +61,7 @@ function scalarConverter(type: DataType, options: JsonOptions): Converter {
         return options.keepsSpelling ? source.slice(node.start, node.end) : compactJson(node);
       };
     case "variant":
-      return variantText;
+      return variantOfJson;
     case "binary":
       return (node) => (node.kind === "string" && BASE64.test(node.text) ? Buffer.from(node.text, "base64") : undefined);
     case "calendarInterval":

@@ -143,7 +143,7 @@ export const arrays: FunctionDefinition[] = [
     resolve(call) {
       arrayTypeAt(call, 0);
       const [array, index] = call.args;
-      return elementAt(array, fragment`CASE WHEN ${index} >= 0 THEN CAST(${index} AS BIGINT) + 1 END`);
+      return elementAt(array, sql(LONG, { nullable: true })`CASE WHEN ${index} >= 0 THEN CAST(${index} AS BIGINT) + 1 END`);
     },
   },
   {

@@ -3,7 +3,7 @@
 import { BOOLEAN, sameType } from "../../../plan/types.js";
 import { balance } from "../../../sql/limits.js";
 import { fragment, list, raw, sql } from "../../ir/build.js";
-import type { Typed } from "../../ir/typed.js";
+import type { Template, Typed } from "../../ir/typed.js";
 import { columnIdsOf, contains, isVolatile } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
@@ -42,10 +42,13 @@ export function termsOf(condition: Typed, connective: Connective): Typed[] {
   return joins ? condition.args.flatMap((arg) => termsOf(arg, connective)) : [condition];
 }
 
+export function isEquality(term: Typed): term is Template {
+  return term.kind === "template" && term.parts.join() === ", = ,";
+}
+
 /** A term such as a cast of text or a division, which users guard with the terms before it. A join's key is left bare. */
 function needsGuard(term: Typed): boolean {
-  const isKey =
-    term.kind === "template" && term.parts.join() === ", = ," && term.args.every((side) => columnIdsOf(side).size > 0);
+  const isKey = isEquality(term) && term.args.every((side) => columnIdsOf(side).size > 0);
   return (
     !isKey &&
     contains(term, (node) => node.kind === "script" || (node.kind === "template" && node.parts.join().includes("error(")))

@@ -4,6 +4,7 @@ import { DOUBLE, INT, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { onlyStrings } from "../collection/checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { isAscii } from "./forms.js";
 
@@ -67,5 +68,5 @@ function soundex(text: string): string {
 export const similarity: FunctionDefinition[] = [
   { name: "levenshtein", params: [STRING, STRING, INT], required: 2, resolve: levenshtein },
   { name: "jaro_winkler_similarity", params: [STRING, STRING], resolve: ({ args }) => script(DOUBLE, args, jaroWinkler) },
-  { name: "soundex", params: [STRING], resolve: ({ args }) => script(STRING, args, soundex) },
+  { name: "soundex", params: ["any"], resolve: (call) => script(STRING, onlyStrings(call), soundex) },
 ];

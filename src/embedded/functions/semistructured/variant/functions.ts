@@ -1,6 +1,6 @@
 /** Functions that make and read variants. */
 import type { Datum, DatumRow, MapEntries } from "../../../../plan/datum.js";
-import { SparkError, unsupported } from "../../../../plan/errors.js";
+import { SparkError } from "../../../../plan/errors.js";
 import {
   arrayOf,
   asNullable,
@@ -20,7 +20,7 @@ import { constant, script, sql } from "../../../ir/build.js";
 import type { Typed } from "../../../ir/typed.js";
 import { canCast, castMismatch, isNested } from "../../../types/cast-rules.js";
 import { converter } from "../../../types/convert.js";
-import { toVariant } from "../../../types/variant.js";
+import { checkFitsVariant, toVariant } from "../../../types/variant.js";
 import { unlessNull } from "../../collection/forms.js";
 import { fieldColumns, withOuterForm } from "../../collection/generators.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../../definition.js";
@@ -62,8 +62,7 @@ function toVariantObject(call: FunctionCall): Typed {
     part.kind === "map" ? part.key.kind !== "string" : !isNested(part) && !canCast(part, VARIANT, "ansi");
   if (!isNested(type) || containsType(type, hasNoForm))
     throw typeMismatch(call, "CAST_WITHOUT_SUGGESTION", `${sqlString(type)} cannot become a variant object.`);
-  if (containsType(type, ({ kind }) => kind === "binary"))
-    throw unsupported("Binary inside a variant object", "Turn it into text with `base64` first.");
+  checkFitsVariant(type);
   return script(VARIANT, call.args, (value: Datum) => nestedText(value, type, call.settings.timeZone));
 }
 

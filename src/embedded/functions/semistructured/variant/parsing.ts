@@ -1,11 +1,11 @@
 import { SparkError } from "../../../../plan/errors.js";
-import { malformed, parseVariant, variantText } from "./value.js";
+import { malformed, parseVariant, variantOfJson } from "./value.js";
 
 /** `parse_json`. */
 export function parseStrictly(text: string): string {
   const root = parseVariant(text);
   try {
-    return variantText(root);
+    return variantOfJson(root);
   } catch (error) {
     throw error instanceof SparkError ? malformed(text, "an object has the same key twice") : error;
   }

@@ -35,8 +35,12 @@ function typeOf(node: JsonNode, asWritten: boolean): DataType {
   const types = node.items.map((item) => typeOf(item, asWritten));
   if (node.kind === "array") return arrayOf(types.reduce(merge, NULL));
   if (node.kind === "object") return structOf(types.map((type, i) => fieldOf(node.keys[i], type)));
-  if (asWritten || (node.kind !== "integer" && node.kind !== "float")) return scalarOf(node)[1];
-  throw unsupported("The schema of a stored variant that holds numbers", "Ask for the schema of `parse_json(text)` itself.");
+  const isAmbiguous = node.kind === "integer" || node.kind === "float" || /^\d{4}-\d\d-\d\d/.test(node.text);
+  if (asWritten || !isAmbiguous) return scalarOf(node, asWritten)[1];
+  throw unsupported(
+    "The schema of a stored variant that holds numbers or dates",
+    "Ask for the schema of `parse_json(text)` itself.",
+  );
 }
 
 function schemaText(type: DataType): string {

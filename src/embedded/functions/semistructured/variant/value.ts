@@ -35,10 +35,20 @@ export function membersOf({ keys, items }: JsonNode, text: (item: JsonNode) => s
 }
 
 export function variantText(node: JsonNode): string {
-  if (node.kind === "object") return objectText(membersOf(node));
-  if (node.kind === "array") return arrayText(node.items.map(variantText));
+  return textOf(node, false);
+}
+
+/** The variant for JSON as a user wrote it. */
+export function variantOfJson(node: JsonNode): string {
+  return textOf(node, true);
+}
+
+function textOf(node: JsonNode, asWritten: boolean): string {
+  const inner = (item: JsonNode): string => textOf(item, asWritten);
+  if (node.kind === "object") return objectText(membersOf(node, inner));
+  if (node.kind === "array") return arrayText(node.items.map(inner));
   if (node.kind === "null") return "null";
-  const [value, type] = scalarOf(node);
+  const [value, type] = scalarOf(node, asWritten);
   if (type.kind === "decimal") return decimalText(value as bigint, type.scale);
   return compactJson(type.kind === "double" ? { ...node, kind: "float" } : node);
 }
