@@ -11,6 +11,7 @@ import { failureOf, newFolder, noticeOf, run, spark, until } from "../connectors
 import { runNotebook } from "../support/notebooks.js";
 import { sharedSpark } from "../support/services.js";
 import { jaas, PASSWORD, STORE_PASSWORD, startTestBroker } from "./kafka/broker.js";
+import { describeKafkaStream } from "./kafka/dstreams.js";
 import { type Sent, startJavaClient } from "./kafka/java-client.js";
 
 type Options = Record<string, string | number | boolean>;
@@ -404,6 +405,8 @@ describe("the sink", () => {
     expect(await numbers({ subscribe: topic })).toEqual([]);
   });
 });
+
+describeKafkaStream(server, newTopic);
 
 describe("security", () => {
   const login = (mechanism: string, password = PASSWORD): Options => ({
