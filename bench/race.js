@@ -17,6 +17,8 @@ import { firstResult, latency, scaled } from "./workloads/classic.js";
 
 /** Each engine first runs the workload on this share of the rows, so that the JVM has compiled it. */
 const WARM_UP_SHARE = 0.1;
+/** A longer run is measured once. */
+const LONGEST_REPEATED_SECONDS = 20;
 const TITLES = ["Millrace", "PySpark", "Bare DuckDB", "PySpark ÷ Millrace", "Target"];
 
 const medianOf = (runs, figure) => (runs.length ? median(runs.map(figure)) : undefined);
@@ -62,8 +64,10 @@ async function race(workload, engines, jobs, runs) {
   const results = {};
   for (const [name, engine] of Object.entries(engines)) {
     await engine.run(warmUp.job);
+    const first = await engine.run(job);
     // One run of the latency workload is already two hundred measurements.
-    results[name] = await repeat(isLatency ? 1 : runs, () => engine.run(job));
+    const isEnough = isLatency || first.seconds > LONGEST_REPEATED_SECONDS;
+    results[name] = [first, ...(await repeat(isEnough ? 0 : runs - 1, () => engine.run(job)))];
   }
   if (workload.bare) results.DuckDB = await repeat(runs, () => runBare(workload.bare(folders)));
   checkEqual(workload.title, results);
@@ -94,7 +98,7 @@ export async function benchScaling(jobs, { runs }) {
     const { job, folders } = await jobs.prepare(workload);
     const results = await repeat(runs, () => inFreshProcess(startMillrace, job));
     // Append mode has not yet emitted the windows that end after the last reading less the watermark's delay.
-    const closed = `SELECT * FROM (${workload.bare(folders)}) t(start) WHERE start + 7200 <= ${1469500000 + (workload.inputs.readings.data.rows - 1) / 20}`;
+    const closed = `SELECT * FROM (${workload.bare(folders)}) t(start) QUALIFY start + 7200 <= max(start) OVER ()`;
     checkEqual("Scaling", { Millrace: results, DuckDB: [await runBare(closed)] });
     measured.push([medianOf(results, (run) => run.seconds), medianOf(results, (run) => run.peakBytes)]);
   }

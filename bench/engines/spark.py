@@ -50,7 +50,7 @@ def run(views, sql, mode, checkpoint, output):
     if mode != "append":
         spark.table("result").write.parquet(output)
     # State of finished queries would otherwise fill the heap and slow the next one.
-    spark._jvm.org.apache.spark.sql.execution.streaming.state.StateStore.unloadAll()
+    spark._jvm.org.apache.spark.sql.execution.streaming.state.StateStore.stop()
     return {**measured, "batchStarts": [progress.timestamp for progress in query.recentProgress if progress.numInputRows]}
 
 

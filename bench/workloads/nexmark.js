@@ -5,7 +5,7 @@
  */
 import { pick } from "../data.js";
 
-const EVENTS = { rows: 2e6, files: 4 };
+const EVENTS = { rows: 1e6, files: 4 };
 const TIME = "1700000000 + i // 1000";
 const recentPerson = (salt) => `greatest(0, i // 50 - ${pick(salt, 100)})`;
 const watermark = ["time", "4 seconds"];
@@ -124,7 +124,7 @@ const QUERIES = [
 
 export const nexmark = QUERIES.map(([number, what, inputs, sql, mode = "append"]) => ({
   name: `nexmark-${number}`,
-  title: `Nexmark ${number}: ${what}`,
+  title: `Nexmark ${number}: ${what}, ${EVENTS.rows / 1e6} M events`,
   target: 1,
   inputs,
   mode,
