@@ -13,7 +13,10 @@ export function onDatums(
   const decoders = argumentTypes.map((type) => toUserValue(type));
   const encode = fromUserValue(returnType, timeZone === undefined ? undefined : () => timeZone);
   return (...datums) => {
-    const result = fn(...(datums.map((datum, i) => decoders[i](datum)) as never[]));
+    const result =
+      datums.length === 1
+        ? fn(decoders[0](datums[0]) as never)
+        : fn(...(datums.map((datum, i) => decoders[i](datum)) as never[]));
     if (!(result instanceof Promise)) return encode(result);
     result.catch(() => {});
     throw new Error("It returned a promise, but a UDF must be synchronous. Do asynchronous work in foreachBatch.");

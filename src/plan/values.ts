@@ -184,7 +184,10 @@ function attemptOf(type: DataType, zone?: () => string, field?: string): Attempt
     case "decimal":
       return (value) => unscaledOf(value, type);
     case "string":
-      return (value) => (["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined);
+      return (value) => {
+        if (typeof value === "string") return value;
+        return ["number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
+      };
     case "binary":
       return (value) => (types.isUint8Array(value) ? new Uint8Array(value) : undefined);
     case "date":
@@ -212,7 +215,11 @@ function attemptOf(type: DataType, zone?: () => string, field?: string): Attempt
       const element = required(encoderOf(type.element, zone, field), type.containsNull, "An element of this array");
       return (value) => {
         const elements = elementsOf(value);
-        return elements && Array.from(elements, (item) => element(item));
+        if (!elements) return undefined;
+        // `map` would skip holes, and `Array.from` is several times slower.
+        const datums = new Array<Datum>(elements.length);
+        for (let i = 0; i < datums.length; i++) datums[i] = element(elements[i]);
+        return datums;
       };
     }
     case "map": {

@@ -79,7 +79,8 @@ function runChunk({ fn, args, type, takesNulls }: Script, input: DataChunk, outp
   const row = new Array<Datum>(args.length);
   for (let r = 0; r < count; r++) {
     for (let i = 0; i < row.length; i++) row[i] = columns[i][r];
-    results[r] = takesNulls || !row.includes(null) ? (fn(...(row as never[])) ?? null) : null;
+    if (!takesNulls && row.includes(null)) results[r] = null;
+    else results[r] = (row.length === 1 ? fn(row[0] as never) : fn(...(row as never[]))) ?? null;
   }
   writeVector(output, type, results);
 }

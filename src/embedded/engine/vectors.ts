@@ -3,6 +3,7 @@ import duckdb, { type LogicalType, type Vector } from "@duckdb/node-bindings";
 import type { CalendarInterval, Datum, DatumRow } from "../../plan/datum.js";
 import { BOOLEAN, type DataType, fieldOf, type MapType, type StructType, structOf } from "../../plan/types.js";
 import { physicalType } from "./physical.js";
+import { binaryReader, stringReader, writeStrings } from "./strings.js";
 
 /** The most rows that a chunk holds. */
 export const CHUNK_ROWS = 2048;
@@ -125,36 +126,22 @@ function dataOf(vector: Vector, bytes: number): Buffer {
   return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 }
 
-export const STRING_BYTES = 16;
-export const LONGEST_INLINE_STRING = 12;
-
-function stringReader(vector: Vector, count: number, binary: boolean): (row: number) => Datum {
-  const data = dataOf(vector, count * STRING_BYTES);
-  return (row) => {
-    const at = row * STRING_BYTES;
-    const length = data.readUInt32LE(at);
-    if (length <= LONGEST_INLINE_STRING) {
-      return binary ? new Uint8Array(data.subarray(at + 4, at + 4 + length)) : data.toString("utf8", at + 4, at + 4 + length);
-    }
-    const bytes = duckdb.get_data_from_pointer(data.buffer as ArrayBuffer, data.byteOffset + at + 8, length);
-    return binary ? new Uint8Array(bytes) : Buffer.from(bytes.buffer, bytes.byteOffset, length).toString("utf8");
-  };
-}
-
 /** Reads row by row on demand, because the children of null lists and structs may hold garbage. */
-function readerOf(vector: Vector, type: DataType, count: number): (row: number) => Datum {
+function readerOf(vector: Vector, type: DataType, count: number, isChild = true): (row: number) => Datum {
   if (count === 0 || type.kind === "null") return () => null;
-  const read = validReader(vector, type, count);
   const validity: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
-  return validity ? (row) => (validity[row >> 3] & (1 << (row & 7)) ? read(row) : null) : read;
+  const isValid = (row: number): boolean => !validity || (validity[row >> 3] & (1 << (row & 7))) !== 0;
+  const read = validReader(vector, type, count, (row) => !isChild && isValid(row));
+  return validity ? (row) => (isValid(row) ? read(row) : null) : read;
 }
 
-function validReader(vector: Vector, type: DataType, count: number): (row: number) => Datum {
+function validReader(vector: Vector, type: DataType, count: number, isSound: (row: number) => boolean): (row: number) => Datum {
   switch (type.kind) {
     case "string":
     case "variant":
+      return stringReader(vector, count, isSound);
     case "binary":
-      return stringReader(vector, count, type.kind === "binary");
+      return binaryReader(vector, count);
     case "struct": {
       const fields = type.fields.map((field, i) => readerOf(duckdb.struct_vector_get_child(vector, i), field.type, count));
       return (row) => fields.map((read) => read(row));
@@ -181,7 +168,7 @@ function validReader(vector: Vector, type: DataType, count: number): (row: numbe
 }
 
 export function readVector(vector: Vector, type: DataType, count: number): Datum[] {
-  const read = readerOf(vector, type, count);
+  const read = readerOf(vector, type, count, false);
   const values = new Array<Datum>(count);
   for (let row = 0; row < count; row++) values[row] = read(row);
   return values;
@@ -195,34 +182,15 @@ function writeValidity(vector: Vector, values: readonly Datum[]): void {
   duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
 }
 
-/** Short ASCII strings are laid out here and copied in one call; only the others cost a native call each. */
-function writeStrings(vector: Vector, values: readonly (string | null)[]): void {
-  const inline = new Uint8Array(values.length * STRING_BYTES);
-  const others: number[] = [];
-  for (let row = 0; row < values.length; row++) {
-    const text = values[row];
-    if (text === null) continue;
-    let fits = text.length <= LONGEST_INLINE_STRING;
-    for (let i = 0; fits && i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      inline[row * STRING_BYTES + 4 + i] = code;
-      fits = code < 0x80;
-    }
-    if (fits) inline[row * STRING_BYTES] = text.length;
-    else others.push(row);
-  }
-  duckdb.copy_data_to_vector(vector, 0, inline.buffer, 0, inline.length);
-  for (const row of others) duckdb.vector_assign_string_element(vector, row, values[row] as string);
-}
-
 function writeLists(vector: Vector, elementType: DataType, values: readonly (DatumRow | null)[]): void {
   const spans = new Uint32Array(values.length * 4);
-  const elements: Datum[] = [];
-  values.forEach((value, row) => {
-    spans[row * 4] = elements.length;
-    spans[row * 4 + 2] = value?.length ?? 0;
-    for (const element of value ?? []) elements.push(element);
-  });
+  const elements = new Array<Datum>(values.reduce((sum, value) => sum + (value?.length ?? 0), 0));
+  for (let row = 0, end = 0; row < values.length; row++) {
+    const value = values[row] ?? [];
+    spans[row * 4] = end;
+    spans[row * 4 + 2] = value.length;
+    for (let i = 0; i < value.length; i++) elements[end++] = value[i];
+  }
   duckdb.copy_data_to_vector(vector, 0, spans.buffer, 0, spans.byteLength);
   duckdb.list_vector_reserve(vector, elements.length);
   duckdb.list_vector_set_size(vector, elements.length);

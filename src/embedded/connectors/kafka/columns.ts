@@ -18,7 +18,7 @@ import {
 } from "../../../plan/types.js";
 import { quoteText } from "../../engine/physical.js";
 import { CHUNK_ROWS, writeVector } from "../../engine/vectors.js";
-import { writeSpans } from "./spans.js";
+import { writeBlockSpans } from "./spans.js";
 
 export const HEADERS_TYPE: DataType = arrayOf(structOf([fieldOf("key", STRING), fieldOf("value", BINARY)]));
 
@@ -68,8 +68,8 @@ function writeHeaders(vector: Vector, block: RecordBlock): void {
 }
 
 export const COLUMNS: readonly Column[] = [
-  { name: "key", type: BINARY, write: (vector, block) => writeSpans(vector, block, block.keys) },
-  { name: "value", type: BINARY, write: (vector, block) => writeSpans(vector, block, block.values) },
+  { name: "key", type: BINARY, write: (vector, block) => writeBlockSpans(vector, block, block.keys) },
+  { name: "value", type: BINARY, write: (vector, block) => writeBlockSpans(vector, block, block.values) },
   {
     name: "topic",
     type: STRING,
