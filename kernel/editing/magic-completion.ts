@@ -38,6 +38,9 @@ export async function completeMagic(
     return offer(/-[\w-]*$/, typed("flag", flags));
   }
   const word = /[\p{L}\p{N}_]*$/u;
+  const flagName = /^[^\n]*[ \t]--?(\w+)[ =]\w*$/.exec(afterName)?.[1];
+  const flag = Object.entries(magic?.flags ?? {}).find(([long, { short }]) => flagName && [long, short].includes(flagName))?.[1];
+  if (flag?.value?.includes("|")) return offer(word, typed("keyword", flag.value.split("|")));
   switch (magic?.name) {
     case "sql":
       return offer(word, await sqlCandidates(session.spark, code.slice(end), before.search(word) - end));

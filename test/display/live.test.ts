@@ -91,6 +91,11 @@ describe("charts", () => {
     ).toBe("n: 0.5");
   });
 
+  test("the flags and the kinds of chart complete", async () => {
+    expect((await kernel.complete("%%sql --l‸")).matches).toEqual(["--live"]);
+    expect((await kernel.complete("%%sql --chart s‸")).matches).toEqual(["scatter"]);
+  });
+
   test("what is left out is said", async () => {
     expect(await kernel.value("%%sql --chart bar -n 70\nselect string(id) k, id from range(99)")).toMatch(
       /60 of 70 categories.*only the first 70 rows/s,

@@ -122,6 +122,13 @@ describe("JupyterLab", () => {
     expect(await notebook.cell("began").locator(".jp-InputPrompt").innerText()).toContain("*");
   });
 
+  test("after a restart of the kernel, a new card has its button", async () => {
+    await notebook.page.evaluate(() => window.jupyterapp.shell.currentWidget.sessionContext.restartKernel());
+    await notebook.run("readStream");
+    await shows(card, "● running");
+    await stopButton(notebook).waitFor();
+  });
+
   test("an untrusted copy, on another kernel, shows the last frame with its drawings", async () => {
     const text = readFileSync(path.join(server.folder, "lab.ipynb"), "utf8");
     writeFileSync(path.join(server.folder, "copy.ipynb"), text.replace("began", "edited"));

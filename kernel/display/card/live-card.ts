@@ -13,6 +13,8 @@ import { widgets } from "./widgets.js";
 const MIN_REST_MS = 450;
 /** A card rests this many times as long as its rows took to read, so that watching a stream does not starve it. */
 const REST_PER_WORK = 3;
+/** And longer after a large frame, such as a chart of many points. */
+const BYTES_PER_MS = 40;
 const MAX_REST_MS = 10_000;
 
 /** Whatever a card shows: a query, a live result, a streaming context. */
@@ -118,7 +120,9 @@ export class LiveCard implements Drawable {
     const [old, rows] = [before.result?.rows, view.result?.rows];
     if (rows && JSON.stringify(rows) !== JSON.stringify(old)) this.#changedRows = changedRows(old, rows);
     this.#view = view;
-    this.#output.show(this.#frame());
+    const frame = this.#frame();
+    this.#output.show(frame);
+    this.readyAt = Math.max(this.readyAt, performance.now() + Math.min(MAX_REST_MS, frame.html.length / BYTES_PER_MS));
   }
 
   #frame(): Frame {

@@ -12,6 +12,8 @@ const MAX_SLICES = 8;
 const MAX_LABEL = 24;
 /** A line with more points does not mark each. */
 const MARKED_POINTS = 24;
+/** They become one shape, which is far smaller, and are all drawn in the first pass, which is the only one. */
+const MANY_MARKS = { large: true, largeThreshold: 200, progressive: 0 };
 const TEXT = { color: COLORS.grey, fontFamily: FONT, fontSize: 12 };
 const COMMON = { animation: false, useUTC: true, color: SERIES_COLORS, textStyle: TEXT };
 const TIME_LABELS = { day: "{MMM} {d}", second: "{HH}:{mm}:{ss}", millisecond: "{HH}:{mm}:{ss}.{SSS}" };
@@ -81,8 +83,8 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
 }
 
 function marks({ kind }: Chart, count: number): object {
-  if (kind === "bar") return { type: "bar", barMaxWidth: 44, itemStyle: { borderRadius: [2, 2, 0, 0] } };
-  if (kind === "scatter") return { type: "scatter", symbolSize: 6, itemStyle: { opacity: 0.65 } };
+  if (kind === "bar") return { type: "bar", ...MANY_MARKS, barMaxWidth: 44, itemStyle: { borderRadius: [2, 2, 0, 0] } };
+  if (kind === "scatter") return { type: "scatter", ...MANY_MARKS, symbolSize: 6, itemStyle: { opacity: 0.65 } };
   const area = kind === "area" ? { areaStyle: { opacity: 0.18 } } : {};
   return { type: "line", symbol: "circle", symbolSize: 5, showSymbol: count <= MARKED_POINTS, sampling: "lttb", ...area };
 }
