@@ -21,6 +21,7 @@ import { PLAN_FUNCTIONS } from "./plan-functions.js";
 import { resolveSubquery } from "./subquery.js";
 import { resolveUdf } from "./udf.js";
 
+const DEEPEST_CALL = 1000;
 const LONGEST_CHAIN = 100;
 const COMMUTATIVE = new Set(["+", "*", "=", "<=>", "&", "|", "^"]);
 
@@ -245,7 +246,10 @@ function balanced(call: Call): Call {
   return balance([rest, ...terms.reverse()], (left, right) => callOf(call.name, left, right)) as Call;
 }
 
-export async function resolveCall(written: Call, scope: Scope): Promise<Typed> {
+export async function resolveCall(written: Call, around: Scope): Promise<Typed> {
+  if (around.callDepth > DEEPEST_CALL)
+    throw unsupported(`An expression more than ${DEEPEST_CALL} calls deep`, "Compute a part of it with withColumn first.");
+  const scope = { ...around, callDepth: around.callDepth + 1 };
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
   const call = balanced(written);

@@ -98,11 +98,13 @@ export interface Scope {
   /** The levels for an aggregate function's arguments, where they differ. */
   readonly aggregateLevels?: readonly (readonly Named[])[];
   readonly lambdaDepth: number;
+  /** How many calls stand around the expression. */
+  readonly callDepth: number;
 }
 
 export function scopeOver(input: Table, context: Context, withDropped = false): Scope {
   const levels = [input.columns, input.hidden ?? [], ...(withDropped ? (input.dropped ?? []) : [])];
-  return { context, input, stage: { relation: input.relation }, levels, lambdaDepth: 0 };
+  return { context, input, stage: { relation: input.relation }, levels, lambdaDepth: 0, callDepth: 0 };
 }
 
 export function resolve(expression: Expression, scope: Scope): Promise<Typed> {

@@ -4,10 +4,16 @@ import { allOf, isEquality, termsOf } from "../functions/operators/logic.js";
 import { columnOf } from "../ir/build.js";
 import type { Computed, FilterRelation, JoinRelation, Relation } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
-import { columnIdsOf, computed, extend, filter, isRowWise, mapOperands } from "../ir/walk.js";
+import { columnIdsOf, computed, extend, filter, isPassThrough, isRowWise, mapOperands } from "../ir/walk.js";
 
 function offers({ output }: Relation, ids: readonly number[]): boolean {
   return ids.every((id) => output.some((field) => field.id === id));
+}
+
+export function isInnerJoin(
+  relation: Relation,
+): relation is JoinRelation & { readonly type: "inner" | "cross"; readonly lateral: false } {
+  return relation.kind === "join" && (relation.type === "inner" || relation.type === "cross") && !relation.lateral;
 }
 
 /** `relation` with the term in the lowest inner join that has its columns, if there is one. */
@@ -20,7 +26,7 @@ function withTerm(relation: Relation, term: Typed, ids: readonly number[]): Rela
   if (relation.kind !== "join" || relation.lateral || relation.type === "right" || relation.type === "full") return undefined;
   const left = withTerm(relation.left, term, ids);
   if (left) return { ...relation, left };
-  if (relation.type !== "inner" && relation.type !== "cross") return undefined;
+  if (!isInnerJoin(relation)) return undefined;
   const right = withTerm(relation.right, term, ids);
   return right ? { ...relation, right } : { ...relation, conditions: [...relation.conditions, { value: term }] };
 }
@@ -37,32 +43,49 @@ export function pushedIntoJoins({ input: original, condition }: FilterRelation):
   return { input, rest: input === original ? condition : rest.length ? allOf(rest) : undefined };
 }
 
-/** An inner join whose sides compute its keys. When it orders three or more inputs, DuckDB may overlook other keys. */
-export function withPlainKeys(join: JoinRelation): JoinRelation {
-  if ((join.type !== "inner" && join.type !== "cross") || join.lateral) return join;
-  const sides = [join.left, join.right].map((relation) => ({ relation, terms: [] as Typed[], keys: [] as Computed[] }));
-  const sideOf = (value: Typed): (typeof sides)[number] | undefined => {
+/** One input of a chain of joins, and the terms that join it to those before it. */
+export interface Link {
+  readonly relation: Relation;
+  readonly terms: readonly Typed[];
+}
+
+/** The inputs and terms of the inner joins at the top of `relation`. */
+function flattened(relation: Relation, isTop = false): { inputs: Relation[]; terms: Typed[] } {
+  const inner = relation.kind === "project" && relation.columns.every(isPassThrough) ? relation.input : relation;
+  if (!isInnerJoin(inner) || !(isTop || inner.conditions.every(({ value }) => isRowWise(value))))
+    return { inputs: [relation], terms: [] };
+  const [left, right] = [flattened(inner.left), flattened(inner.right)];
+  const own = inner.conditions.flatMap(({ value }) => termsOf(value, "AND"));
+  return { inputs: [...left.inputs, ...right.inputs], terms: [...left.terms, ...right.terms, ...own] };
+}
+
+/**
+ * Nested inner joins as one chain, each input computing its own keys. DuckDB chooses an order only within one `FROM`, and
+ * there it may overlook a key that is not a column.
+ */
+export function chainOf(join: JoinRelation): Link[] {
+  const { inputs, terms } = flattened(join, true);
+  const links = inputs.map((relation) => ({ relation, filters: [] as Typed[], keys: [] as Computed[], terms: [] as Typed[] }));
+  const ownerOf = (value: Typed): (typeof links)[number] | undefined => {
     const ids = [...columnIdsOf(value)];
-    return ids.length && isRowWise(value) ? sides.find(({ relation }) => offers(relation, ids)) : undefined;
+    return ids.length && isRowWise(value) ? links.find(({ relation }) => offers(relation, ids)) : undefined;
   };
   const plain = (key: Typed): Typed => {
     if (key.kind === "column") return key;
     const column = computed(key);
-    sideOf(key)?.keys.push(column);
+    ownerOf(key)?.keys.push(column);
     return columnOf(column.field);
   };
-  const conditions = join.conditions
-    .flatMap(({ value }) => termsOf(value, "AND"))
-    .flatMap((term) => {
-      // A term about one side may be what keeps that side's key from failing, so it is tested first.
-      const own = sideOf(term);
-      own?.terms.push(term);
-      if (own) return [];
-      return [{ value: isEquality(term) && term.args.every(sideOf) ? mapOperands(term, plain) : term }];
-    });
-  if (sides.every(({ keys }) => keys.length === 0)) return join;
-  const [left, right] = sides.map(({ relation, terms, keys }) =>
-    extend(terms.length ? filter(relation, allOf(terms)) : relation, keys),
-  );
-  return { ...join, left, right, conditions };
+  for (const term of terms) {
+    const owner = ownerOf(term);
+    const ids = columnIdsOf(term);
+    const last = isRowWise(term) ? inputs.findLastIndex(({ output }) => output.some(({ id }) => ids.has(id))) : links.length - 1;
+    // A term about one input may be what keeps that input's key from failing, so it is tested first.
+    if (owner) owner.filters.push(term);
+    else links[Math.max(last, 1)].terms.push(isEquality(term) && term.args.every(ownerOf) ? mapOperands(term, plain) : term);
+  }
+  return links.map(({ relation, filters, keys, terms: own }) => ({
+    relation: extend(filters.length ? filter(relation, allOf(filters)) : relation, keys),
+    terms: own,
+  }));
 }

@@ -18,7 +18,7 @@ import type {
 } from "../ir/relation.js";
 import { columnIdsOf, expressionsOf, hasRowOrder, isPassThrough, isRowWise, nodesOf, relationsOf } from "../ir/walk.js";
 import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
-import { pushedIntoJoins, withPlainKeys } from "./join-terms.js";
+import { chainOf, isInnerJoin, type Link, pushedIntoJoins } from "./join-terms.js";
 import { reshaped } from "./projections.js";
 import { sessionize } from "./sessions.js";
 
@@ -87,7 +87,7 @@ export function compileRelation(relation: Relation, context: CompileContext): st
     case "aggregate":
       return compileAggregate(relation, context);
     case "join":
-      return compileJoin(withPlainKeys(relation), context);
+      return compileJoin(relation, context);
     case "setOperation": {
       const operator = ` ${relation.operator.toUpperCase()}${relation.all ? " ALL" : ""} `;
       return renamed(
@@ -190,10 +190,19 @@ function compileAggregate(
   return `${head} GROUPING SETS (${sets.join(", ")})${keys.length ? " HAVING count(*) > 0" : ""}`;
 }
 
-function compileJoin({ left, right, type, conditions, lateral, output }: JoinRelation, context: CompileContext): string {
-  const on = conditions.map(({ value }) => compileExpression(value, context)).join(" AND ") || "true";
-  const joined = `${JOINS[type]} ${lateral ? "LATERAL " : ""}(${compileRelation(right, context)})`;
-  return `${select(names(output))} FROM (${compileRelation(left, context)}) ${joined} ON ${on}`;
+function compileJoin(join: JoinRelation, context: CompileContext): string {
+  const keyword = `${JOINS[join.type]}${join.lateral ? " LATERAL" : ""}`;
+  const pair: Link[] = [
+    { relation: join.left, terms: [] },
+    { relation: join.right, terms: join.conditions.map(({ value }) => value) },
+  ];
+  const items = (isInnerJoin(join) ? chainOf(join) : pair).map(({ relation, terms }, i) => {
+    const input = `(${compileRelation(relation, context)})`;
+    return i === 0
+      ? input
+      : `${keyword} ${input} ON ${terms.map((term) => compileExpression(term, context)).join(" AND ") || "true"}`;
+  });
+  return `${select(names(join.output))} FROM ${items.join(" ")}`;
 }
 
 function compileGenerate(
