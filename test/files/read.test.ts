@@ -202,3 +202,18 @@ describe("Parquet", () => {
     await expect(spark.read.parquet(fileOf("a,b\n1,2\n3,4\n", "sheet.csv")).collect()).rejects.toThrow(/not Parquet.*sheet\.csv/);
   });
 });
+
+test.each(["json", "csv", "text"] as const)(
+  "hundreds of small %s files, saved in every way, give each row once",
+  async (format) => {
+    const text = format === "csv" ? SAMPLES.csv.replace("id,name\n", "") : SAMPLES[format];
+    const ways = [...Object.values(SAVED_AS), ...Array(5).fill(SAVED_AS["no last newline"]), String, () => ""];
+    const saved = Array.from({ length: ways.length * 15 }, (_, i) => [`${i}`.padStart(3, "0"), ways[i % ways.length](text)]);
+    const reader = spark.read.format(format).schema(format === "text" ? "name STRING" : "id INT, name STRING");
+    const rows = await reader
+      .load(folderOf(Object.fromEntries(saved)))
+      .select("name")
+      .collect();
+    expect(rows.map(({ name }) => name)).toEqual(saved.flatMap(([, content]) => (content.length ? ["Zoë", "Ünal"] : [])));
+  },
+);

@@ -100,6 +100,8 @@ export interface StreamSource {
    * is false for `once`, which ignores options such as `maxFilesPerTrigger`.
    */
   latestOffset(start: Offset | undefined, limited: boolean): Promise<Offset | undefined>;
+  /** Waits until all that `latestOffset` began to write is durable. The loop logs no offset before. */
+  flush?(): Promise<void>;
   /** The rows after `start` up to `end`. After a restart the same range must give the same rows. */
   batch(start: Offset | undefined, end: Offset): Promise<Scan>;
   /** Rows up to `end` will not be asked for again. */

@@ -85,19 +85,25 @@ function flagRows(plan: Relation, source: Relation): Flagged {
     relation = extend(relation, [column]);
     return column.field;
   };
+  // The columns that are already null in every rejected row.
+  const guarded = new Set<number>();
   for (const node of relationsOf(plan).reverse()) {
+    if (node.kind === "filter") guarded.clear();
     if (node.kind === "filter") passes = add(sql(BOOLEAN)`${ifPassed(node.condition)} IS TRUE`);
     if (node.kind === "watermark") watermark = { node, micros: add(ifPassed(eventMicros(node.column))) };
     if (node.kind !== "project") continue;
     const added = node.columns.filter(({ field, value }) => value.kind !== "column" || value.id !== field.id);
+    for (const { field, value } of added) if (value.kind !== "column" || guarded.has(value.id)) guarded.add(field.id);
     relation = extend(
       relation,
       added.map(({ field, value }) => ({ field, value: value.kind === "column" ? value : ifPassed(value) })),
     );
   }
   const extras = [passes, watermark?.micros].filter((field) => field !== undefined).map(passThrough);
-  const columns = [...plan.output.map((field) => ({ field, value: ifPassed(columnOf(field)) })), ...extras];
-  return { relation: project(relation, columns), passes, watermark };
+  const columns = plan.output.map((field) =>
+    guarded.has(field.id) ? passThrough(field) : { field, value: ifPassed(columnOf(field)) },
+  );
+  return { relation: project(relation, [...columns, ...extras]), passes, watermark };
 }
 
 /** Rejected rows form a group of their own, unless there are no keys: that one group must exist regardless. */

@@ -132,6 +132,11 @@ export class MicroBatches {
     return scans;
   }
 
+  async #logPlan(batch: PlannedBatch): Promise<void> {
+    for (const source of this.#parts.sources) await source.flush?.();
+    await this.#parts.checkpoint.logPlan(batch);
+  }
+
   /** The order that recovery relies on: the plan is durable before the sink is written, and the sink before the commit. */
   async #execute(batch: PlannedBatch, watch: Stopwatch, workspace: Workspace): Promise<TriggerReport> {
     const { dataflow, checkpoint, sink, advisor } = this.#parts;
@@ -142,7 +147,7 @@ export class MicroBatches {
     );
     const [output] = await both(
       watch.time("addBatch", () => run.output()),
-      watch.time("walCommit", () => (batch === this.#replay ? undefined : checkpoint.logPlan(batch))),
+      watch.time("walCommit", () => (batch === this.#replay ? undefined : this.#logPlan(batch))),
     );
     await checkpoint.confirmLock();
     const [numOutputRows, commit] = await watch.time("addBatch", () =>

@@ -7,11 +7,13 @@ import type { Carrier } from "../carrier.js";
 import { FLOAT_PATTERN, integralPattern, NOTHING, type Spelling, timeSpelling, wholePattern } from "../spellings.js";
 import type { JsonOptions } from "./options.js";
 
-const PLAIN_CHARACTERS = String.raw`[^"\\\x00-\x1f]*`;
+const PLAIN = String.raw`[^"\\\x00-\x1f]`;
+/** V8 goes through them a quarter faster four at a time. */
+const PLAIN_CHARACTERS = `(?:${PLAIN.repeat(4)})*${PLAIN}{0,3}`;
 const HEX = "[0-9a-fA-F]";
 /** Surrogates only in pairs. */
 const UNICODE_ESCAPE = String.raw`u(?:[0-9a-cA-CefEF]${HEX}{3}|[dD][0-7]${HEX}{2}|[dD][89abAB]${HEX}{2}\\u[dD][c-fC-F]${HEX}{2})`;
-export const JSON_STRING = String.raw`"${PLAIN_CHARACTERS}(?:"|(?:\\(?:["\\/bfnrt]|${UNICODE_ESCAPE})${PLAIN_CHARACTERS})+")`;
+export const JSON_STRING = String.raw`"${PLAIN_CHARACTERS}(?:"|(?:\\(?:["\\/bfnrt]|${UNICODE_ESCAPE})${PLAIN}*)+")`;
 export const JSON_NUMBER = String.raw`-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d\d?)?`;
 
 /** Numbers that Java and DuckDB both print as they were written. */

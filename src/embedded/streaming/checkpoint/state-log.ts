@@ -25,6 +25,8 @@ export interface SavedState {
   readonly tables: readonly SavedTable[];
 }
 
+/** Keys are mostly distinct, so a large dictionary would be built only to be given up. */
+const PARQUET = "FORMAT parquet, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 1000";
 /** Larger parts get a file of their own, which can be written while the sink works. */
 const LARGEST_INLINE_BYTES = 1 << 18;
 const MOST_ROWS_IN_ONE_FILE = 500_000;
@@ -118,7 +120,7 @@ export class StateLog {
   ): Promise<Part[]> {
     const target = path.join(await this.#workspace.scratchFolder(), `${batchId}-${index}`);
     const isSplit = rowCount > MOST_ROWS_IN_ONE_FILE;
-    const options = `FORMAT parquet, WRITE_BLOOM_FILTER false${isSplit ? ", FILE_SIZE_BYTES '64MB'" : ""}`;
+    const options = `${PARQUET}${isSplit ? ", FILE_SIZE_BYTES '64MB'" : ""}`;
     await this.#workspace.run(`COPY (SELECT ${storedColumns(table)} FROM ${from}) TO ${quoteText(target)} (${options})`);
     const parts: Part[] = [];
     for (const local of isSplit ? fs.readdirSync(target).map((file) => path.join(target, file)) : [target]) {

@@ -9,6 +9,7 @@ import { asBytes } from "../../../formats/spellings.js";
 import type { FileRead, LocalFile } from "../file-format.js";
 import { fileList } from "../local-files.js";
 import { type PlainFile, plainFile } from "./decode.js";
+import { gather } from "./gather.js";
 import type { LinePlan } from "./line-plan.js";
 import { type Mended, mend } from "./mend.js";
 import { vet } from "./vet.js";
@@ -83,10 +84,8 @@ export async function selectLines(
   // Not the workspace's scratch folder, which costs a clean batch time to make and remove.
   const folder = path.join(workspace.engine.folder, `mended-${randomUUID()}`);
   const mended: Mended[] = [];
-  let isSettled = false;
-  workspace.onClose(
-    () => (isSettled && mended.every((file, i) => file.path === files[i].path)) || rm(folder, { recursive: true, force: true }),
-  );
+  let mayHaveCopies = true;
+  workspace.onClose(() => mayHaveCopies && rm(folder, { recursive: true, force: true }));
   for (const [i, file] of files.entries())
     mended.push(
       await mend({
@@ -98,12 +97,11 @@ export async function selectLines(
         signal,
       }),
     );
-  isSettled = true;
+  const apart = mended.map((file) => file.path);
+  const paths = numbersFiles || plan.native.header ? apart : await gather(files, apart, folder);
+  mayHaveCopies = paths.some((read, i) => read !== files[i].path);
   const { from, columns } = plan.native.source({
-    list: await fileList(
-      mended.map((file) => file.path),
-      workspace,
-    ),
+    list: await fileList(paths, workspace),
     hasParsedRows: mended.some((file) => file.hasParsedRows),
     longestLine: mended.reduce((longest, file) => Math.max(longest, file.longestLine), 0),
   });

@@ -17,9 +17,9 @@ export interface VetJob {
   readonly patterns: readonly Pattern[];
 }
 
-/** Below this, starting threads takes longer than the work. */
-const PARALLEL_FROM_BYTES = 1 << 25;
-const PIECE_BYTES = 1 << 22;
+/** Below these, starting threads, or asking those that have started, takes longer than the work. */
+const PARALLEL_FROM_BYTES = { cold: 1 << 25, warm: 1 << 22 };
+const PIECE_BYTES = 1 << 21;
 /** The first piece holds any header, so it is never clean, and is kept small. */
 const SEARCH_BYTES = 1 << 14;
 const MOST_WORKERS = 8;
@@ -63,8 +63,8 @@ function split({ path, start, end }: Span): Span[] {
 export async function vet(files: readonly PlainFile[], plan: LinePlan, signal?: AbortSignal): Promise<Piece[][]> {
   const bytes = files.reduce((sum, file) => sum + file.end, 0);
   const cores = Math.min(availableParallelism(), MOST_WORKERS);
-  if (bytes < PARALLEL_FROM_BYTES || cores < 2 || !plan.isSplittable || plan.native.patterns("\n").length === 0)
-    return files.map((file) => [file]);
+  const isSmall = bytes < PARALLEL_FROM_BYTES[idle.size > 0 ? "warm" : "cold"];
+  if (isSmall || cores < 2 || !plan.isSplittable || plan.native.patterns("\n").length === 0) return files.map((file) => [file]);
   const pieces: Piece[][] = files.map(split);
   const queue = pieces.flatMap((spans, file) => spans.map((_, piece) => [file, piece])).values();
   const work = async (): Promise<void> => {

@@ -100,6 +100,10 @@ export class FileSource implements StreamSource {
     return this.#log.latest > from ? { logOffset: this.#log.latest } : start;
   }
 
+  flush(): Promise<void> {
+    return this.#log.flush();
+  }
+
   async batch(start: Offset | undefined, end: Offset): Promise<Scan> {
     return this.#scans.scan(this.#log.between(logOffsetOf(start), logOffsetOf(end)).filter(({ size }) => size > 0));
   }
@@ -119,6 +123,8 @@ export class FileSource implements StreamSource {
 
   async close(): Promise<void> {
     this.#tree.close();
+    // A failure has ended the query already, or concerns a batch that was never logged.
+    await this.#log.flush().catch(() => {});
   }
 
   async #look(): Promise<void> {

@@ -28,6 +28,7 @@ export class SourceLog {
   readonly #entries = new Map<number, readonly FileInfo[]>();
   #snapshot = -1;
   #latest = -1;
+  #writing: Promise<void> = Promise.resolve();
 
   private constructor(folder: string, storage: Storage, isTemporary: boolean) {
     this.#isTemporary = isTemporary;
@@ -60,10 +61,17 @@ export class SourceLog {
     return [...this.#entries].flatMap(([offset, files]) => (offset > start && offset <= end ? files : []));
   }
 
+  /** The entry is written while its batch runs, and is durable only after `flush`. */
   async append(files: readonly FileInfo[]): Promise<void> {
-    await this.#write(String(this.#latest + 1), files);
+    await this.flush();
+    this.#writing = this.#write(String(this.#latest + 1), files);
+    this.#writing.catch(() => {});
     this.#remember(files);
     this.#entries.set(++this.#latest, files);
+  }
+
+  flush(): Promise<void> {
+    return this.#writing;
   }
 
   /** Ends the need for the entries up to `end`, and returns their files. A snapshot leaves out what `canForget` allows. */
@@ -71,6 +79,8 @@ export class SourceLog {
     const released = [...this.#entries].filter(([offset]) => offset <= end);
     for (const [offset] of released) this.#entries.delete(offset);
     if (end - this.#snapshot >= Math.max(MIN_ENTRIES_PER_SNAPSHOT, this.taken.size / FILES_PER_ENTRY)) {
+      // The snapshot lists the newest entry's files too, so without that entry they would never be read.
+      await this.flush();
       for (const file of this.taken.values()) if (canForget(file)) this.taken.delete(file.path);
       await this.#write(end + SNAPSHOT, [...this.taken.values()]);
       this.#snapshot = end;
