@@ -6,8 +6,10 @@ const bars = new WeakMap<Cell, LiveOutput>();
 
 /** Takes the progress of one statement. A cell has one bar, which appears for a long statement and goes when the cell ends. */
 export function progressBar(cell: Cell): (fraction: number) => void {
-  const startedAt = performance.now();
+  let startedAt: number | undefined;
   return (fraction) => {
+    // From its first report, so that starting the session or waiting for a turn does not count.
+    startedAt ??= performance.now();
     if (!cell.isRunning || performance.now() - startedAt < SHOW_AFTER_MS) return;
     const percent = Math.min(100, Math.floor(fraction * 100));
     const seconds = `${Math.floor((performance.now() - startedAt) / 1000)} s`;

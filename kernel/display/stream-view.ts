@@ -25,15 +25,19 @@ export async function showStream(frame: DataFrame, options: DisplayOptions): Pro
   const name = options.name ?? `display_${randomUUID().slice(0, 6)}`;
   const tail = new Tail(columns, Math.min(options.maxRows ?? CHART_ROWS, UNNAMED_TABLE_ROWS));
   const release = isNamed ? undefined : () => sparkSession.catalog.dropTempView(name);
-  await startInFittingMode(options.outputMode ? [options.outputMode] : MODES, (mode) => {
+  const start = (mode: OutputMode, usesTail: boolean): Promise<void> => {
     const writer = frame.writeStream.queryName(name).outputMode(mode);
     if (!isRemote(sparkSession)) writer.trigger(TRIGGER);
-    // Spark's memory sink cannot be bounded, and would fill a driver that others may share.
-    const usesTail = isRemote(sparkSession) && !isNamed && mode !== "complete";
     if (usesTail) writer.foreachBatch((batch) => tail.add(batch));
     else writer.format("memory").option("maxRows", isNamed ? NAMED_TABLE_ROWS : UNNAMED_TABLE_ROWS);
     const rows = usesTail ? { read: async (maxRows: number) => tail.last(maxRows) } : { release };
     return startWithCard(name, { ...options, ...rows }, () => writer.start());
+  };
+  await startInFittingMode(options.outputMode ? [options.outputMode] : MODES, (mode) => {
+    if (!isRemote(sparkSession) || isNamed || mode === "complete") return start(mode, false);
+    // Spark's memory sink cannot be bounded, and would fill a driver that others may share. It is the last resort, for a
+    // server whose Python cannot run a batch function, and its card warns when the table grows large.
+    return start(mode, true).catch((error) => (/python/i.test(error.message) ? start(mode, false) : Promise.reject(error)));
   });
 }
 

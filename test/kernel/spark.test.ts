@@ -1,6 +1,7 @@
 import { renameSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { displayId } from "../display/support.js";
 import { type Message, type Outcome, useKernel } from "./client.js";
 
 const kernel = useKernel();
@@ -17,7 +18,7 @@ const counting = (name: string): string =>
 const active = (): Promise<string | undefined> => kernel.value("spark.streams.active.map((query) => query.name).sort().join()");
 
 function cardShows(cell: Outcome, text: string): Promise<Message> {
-  const id = cell.outputs.find(({ type }) => type === "display_data")?.content.transient.display_id;
+  const id = displayId(cell);
   return kernel.waitFor(({ content }) => content.transient?.display_id === id && content.data["text/plain"].includes(text));
 }
 

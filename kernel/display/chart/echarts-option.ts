@@ -9,6 +9,7 @@ export const HEIGHT = 250;
 export const FONT = "Helvetica, Arial, sans-serif";
 const MAX_CATEGORIES = 60;
 const MAX_SLICES = 8;
+const AXIS_CHARACTERS = 110;
 const MAX_LABEL = 24;
 /** A line with more points does not mark each. */
 const MARKED_POINTS = 24;
@@ -37,6 +38,8 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
           .filter(([at]) => at !== -1)
           .sort(([a], [b]) => Number(a) - Number(b))
       : points;
+  // Upright labels that did not fit would be left out, and a bar without its label says nothing.
+  const isCrowded = categories.some((label) => fitted(String(label)).length * categories.length > AXIS_CHARACTERS);
   const xLabel = { time: TIME_LABELS, value: axisNumber, category: fitted }[scale];
   const option = {
     ...COMMON,
@@ -44,7 +47,7 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
       left: 8,
       right: 24,
       top: 38,
-      bottom: scale === "time" ? 6 : 24,
+      bottom: scale === "time" || isCrowded ? 6 : 24,
       outerBoundsMode: "same",
       outerBoundsContain: "axisLabel",
     },
@@ -53,12 +56,12 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
       type: scale,
       data: scale === "category" ? categories.map(String) : undefined,
       scale: true,
-      name: scale === "time" ? undefined : fitted(chart.x?.name ?? "row"),
+      name: scale === "time" || isCrowded ? undefined : fitted(chart.x?.name ?? "row"),
       nameLocation: "middle",
       nameGap: 26,
       axisLine: { onZero: false, lineStyle: { color: RULE_COLOR } },
       axisTick: { show: false },
-      axisLabel: { ...TEXT, hideOverlap: true, formatter: xLabel },
+      axisLabel: { ...TEXT, hideOverlap: true, formatter: xLabel, ...(isCrowded && { rotate: 40, hideOverlap: false }) },
       nameTextStyle: TEXT,
       splitLine: { show: false },
     },
