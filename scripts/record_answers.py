@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import math
 import operator
 import re
@@ -149,6 +150,7 @@ def main():
     parser.add_argument("--all", action="store_true", help="ask again for the cases that have an answer")
     arguments = parser.parse_args()
     teach_columns_our_method_names()
+    logging.disable()  # PySpark logs each failure with its Java stack, and failures are answers here.
     with tempfile.TemporaryDirectory() as scratch:
         settings = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false", "spark.sql.shuffle.partitions": "1", "spark.sql.warehouse.dir": scratch}
         spark = SparkSession.builder.master("local[1]").config(map=settings).getOrCreate()

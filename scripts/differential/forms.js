@@ -33,6 +33,7 @@ const STATED = {
   uniform: ["@(#small, #numeric, #integer)"],
   randstr: ["@(#small, #integer)"],
   shuffle: ["sort_array(@($arrayT))"],
+  "bitmap_count bitmap_or_agg bitmap_and_agg": ["@($binary)"],
   soundex: ["@($string)"],
   conv: ["@($numberText, $radix, $radix)", "@($encoded, $radix, $radix)"],
   sha2: ["@($string, 256)", "@($binary, $small)"],

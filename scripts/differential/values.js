@@ -34,7 +34,7 @@ const POOLS = {
   timeText: strings(
     `${DATES}¦${TIMES}¦2024¦2024-3-9¦2023-02-29¦2024-01-02T03:04:05Z¦2024-01-02 03:04+05:30¦ 2024-01-02 ¦02/01/2024¦`,
   ),
-  binary: prefixed("x", "¦00¦61¦616263¦FF00FE¦C3A9¦2020¦80"),
+  binary: { ...prefixed("x", "¦00¦61¦616263¦FF00FE¦C3A9¦2020¦80"), type: "binary" },
   date: prefixed("date", DATES),
   timestamp: prefixed("timestamp", TIMES),
   timestampNtz: prefixed("timestamp_ntz", TIMES),

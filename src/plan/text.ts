@@ -51,7 +51,7 @@ function bufferOf(value: Datum): Buffer {
 }
 
 /** Spark's cast of a value to a string. A null, which only a nested value can be, is `null`. */
-export function datumText(value: Datum, type: DataType, zone: string): string {
+export function datumText(value: Datum, type: DataType, zone: string, decimals = decimalText): string {
   if (value === null) return "null";
   switch (type.kind) {
     case "float":
@@ -59,7 +59,7 @@ export function datumText(value: Datum, type: DataType, zone: string): string {
     case "double":
       return javaDouble(value as number);
     case "decimal":
-      return decimalText(value as bigint, type.scale);
+      return decimals(value as bigint, type.scale);
     case "binary":
       return bufferOf(value).toString("utf8");
     case "date":
@@ -75,14 +75,14 @@ export function datumText(value: Datum, type: DataType, zone: string): string {
     case "calendarInterval":
       return formatCalendarInterval(value as CalendarInterval);
     case "array":
-      return `[${(value as Datum[]).map((element) => datumText(element, type.element, zone)).join(", ")}]`;
+      return `[${(value as Datum[]).map((element) => datumText(element, type.element, zone, decimals)).join(", ")}]`;
     case "map": {
       const entry = ([key, item]: MapEntries[number]): string =>
-        `${datumText(key, type.key, zone)} -> ${datumText(item, type.value, zone)}`;
+        `${datumText(key, type.key, zone, decimals)} -> ${datumText(item, type.value, zone, decimals)}`;
       return `{${(value as MapEntries).map(entry).join(", ")}}`;
     }
     case "struct":
-      return `{${type.fields.map((field, i) => datumText((value as Datum[])[i], field.type, zone)).join(", ")}}`;
+      return `{${type.fields.map((field, i) => datumText((value as Datum[])[i], field.type, zone, decimals)).join(", ")}}`;
     default:
       return String(value);
   }

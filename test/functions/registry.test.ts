@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { functions as F } from "millrace";
 import { expect, test } from "vitest";
 import { PLAN_FUNCTIONS } from "../../dist/src/embedded/analyzer/plan-functions.js";
-import { FUNCTIONS, SYNTAX_ONLY } from "../../dist/src/embedded/functions/registry.js";
+import { FAMILIES, FUNCTIONS, SYNTAX_ONLY } from "../../dist/src/embedded/functions/registry.js";
 import { ONLY_ON_SPARK } from "../../dist/src/embedded/functions/unsupported.js";
 import { probeOf } from "../../scripts/differential/expressions.js";
 import { SUBJECTS } from "../../scripts/differential/forms.js";
@@ -10,6 +10,13 @@ import { Random } from "../../scripts/differential/random.js";
 import { PAGE, withCurrentLists } from "../../scripts/list-functions.js";
 
 const registered = [...FUNCTIONS.keys(), ...PLAN_FUNCTIONS.keys()];
+
+test("no name is defined twice", () => {
+  const names = Object.values(FAMILIES)
+    .flat()
+    .flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+  expect(names.filter((name, i) => names.indexOf(name) !== i)).toEqual([]);
+});
 
 test("no function is both registered and listed as missing", () => {
   expect(registered.filter((name) => ONLY_ON_SPARK.has(name))).toEqual([]);

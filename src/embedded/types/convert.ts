@@ -1,7 +1,7 @@
 /** Spark's casts of single values. This is the whole rule: `native-cast.ts` only does the common cases faster. */
 import type { Datum, DatumRow, MapEntries } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
-import { datumText, javaDecimal } from "../../plan/text.js";
+import { datumText, decimalText, javaDecimal } from "../../plan/text.js";
 import { dayOfMicros, floorDiv, MICROS_PER_SECOND, microsOf } from "../../plan/time/calendar.js";
 import {
   fromLocal,
@@ -221,10 +221,7 @@ function valueConverter(conversion: Conversion): Convert {
     return (json) =>
       fromVariant(json as string, to, mode !== "try", (value, source, target) => converter(source, target, "try", zone)(value));
   }
-  if (to.kind === "string") {
-    if (from.kind === "decimal" && mode === "legacy") return (value) => javaDecimal(value as bigint, from.scale);
-    return (value) => datumText(value, from, zone);
-  }
+  if (to.kind === "string") return (value) => datumText(value, from, zone, mode === "legacy" ? javaDecimal : decimalText);
   if (isNested(from)) return nestedConverter(conversion);
   if (isDatetime(from) && isDatetime(to)) return (value) => betweenDatetimes(value, conversion);
   if (isFloating(from)) return (value) => fromDouble(value as number, value, conversion);

@@ -1,7 +1,9 @@
 /** Spark's bitmaps of 32,768 bits, for counting distinct numbers. */
+
 import { BINARY, INT, LONG } from "../../../plan/types.js";
 import { constant, raise, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { onlyBinary } from "../collection/checks.js";
 import type { AggregateDefinition, FunctionCall, FunctionDefinition } from "../definition.js";
 import { combinedBy, orEmpty, setOf } from "./states.js";
 
@@ -31,9 +33,9 @@ function combiner(operator: "or" | "and"): AggregateDefinition {
   return {
     kind: "aggregate",
     name: `bitmap_${operator}_agg`,
-    params: [BINARY],
-    resolve({ args }) {
-      const padded = sql(BINARY)`(${args[0]} || ${filled(0)})[1:${BYTES}]`;
+    params: ["any"],
+    resolve(call) {
+      const padded = sql(BINARY)`(${onlyBinary(call)} || ${filled(0)})[1:${BYTES}]`;
       const bitmap = combinedBy(padded, (value, write) => `CAST(${write(`bit_${operator}`, [`CAST(${value} AS BIT)`])} AS BLOB)`);
       return sql(BINARY, { nullable: false })`coalesce(${bitmap}, ${filled(operator === "or" ? 0 : 0xff)})`;
     },
@@ -56,8 +58,10 @@ export const BITMAPS: FunctionDefinition[] = [
   },
   {
     name: "bitmap_count",
-    params: [BINARY],
-    resolve: ({ args: [bitmap] }) =>
-      sql(LONG)`CASE WHEN octet_length(${bitmap}) = 0 THEN 0 ELSE bit_count(CAST(${bitmap} AS BIT)) END`,
+    params: ["any"],
+    resolve(call) {
+      const bitmap = onlyBinary(call);
+      return sql(LONG)`CASE WHEN octet_length(${bitmap}) = 0 THEN 0 ELSE bit_count(CAST(${bitmap} AS BIT)) END`;
+    },
   },
 ];

@@ -3,7 +3,7 @@
 import { type ArrayType, arrayOf, BOOLEAN, INT, isIntegral, LONG, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { constant, type Fragment, fragment, list, makeStruct, raise, sql } from "../../ir/build.js";
-import { filterElements, isPresent, mapElements } from "../../ir/nested.js";
+import { elementVariable, filterElements, isPresent, mapElements } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
@@ -12,6 +12,7 @@ import {
   argumentAs,
   arrayAndElement,
   arrayTypeAt,
+  checkDecimalsFit,
   checkOrderable,
   differentTypes,
   refuseUntypedNull,
@@ -76,6 +77,12 @@ function setFunction(name: string, combine: (left: Typed, right: Typed) => Typed
     resolve(call) {
       if (call.args.some((arg) => arg.type.kind !== "array")) throw differentTypes(call, "BINARY_ARRAY_DIFF_TYPES");
       const { type, values } = unify(call, call.args, "BINARY_ARRAY_DIFF_TYPES", false);
+      checkDecimalsFit(
+        call,
+        call.args.map((arg) => elementVariable(arg).type),
+        elementVariable(values[0]).type,
+        "BINARY_ARRAY_DIFF_TYPES",
+      );
       checkOrderable(call, type);
       return once(values[0], (left) => once(values[1], (right) => combine(left, right)));
     },

@@ -1,6 +1,16 @@
 /** Spark's type checks for functions whose parameters depend on one another. */
 import type { SparkError } from "../../../plan/errors.js";
-import { type ArrayType, arrayOf, type DataType, type MapType, NULL, STRING, sqlString } from "../../../plan/types.js";
+import {
+  type ArrayType,
+  arrayOf,
+  BINARY,
+  type DataType,
+  type MapType,
+  NULL,
+  STRING,
+  sameType,
+  sqlString,
+} from "../../../plan/types.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { coerce, commonType, isOrderable } from "../../types/coercion.js";
@@ -21,6 +31,13 @@ export function onlyStrings(call: FunctionCall): Typed[] {
   const other = call.args.findIndex(({ type }) => type.kind !== "string" && type.kind !== "null");
   if (other >= 0) throw wrongInput(call, other, "STRING");
   return call.args.map((arg) => cast(arg, STRING, call.settings));
+}
+
+/** As `onlyStrings`, for one argument of bytes. */
+export function onlyBinary(call: FunctionCall): Typed {
+  const [value] = call.args;
+  if (value.type.kind !== "binary" && value.type.kind !== "null") throw wrongInput(call, 0, "BINARY");
+  return cast(value, BINARY, call.settings);
 }
 
 export function arrayTypeAt(call: FunctionCall, index: number): ArrayType {
@@ -62,10 +79,17 @@ export function refuseUntypedNull(call: FunctionCall): void {
     throw typeMismatch(call, "NULL_TYPE", "a NULL here needs a type. Write CAST(NULL AS type).");
 }
 
+/** Most array functions widen nothing to or from a decimal, but for an integer that the decimal holds as it is. */
+export function checkDecimalsFit(call: FunctionCall, types: readonly DataType[], common: DataType, subClass: string): void {
+  const decimals = types.filter(({ kind }) => kind === "decimal");
+  if (decimals.some((type) => !sameType(type, common))) throw differentTypes(call, subClass);
+}
+
 /** The first argument, an array, and the value at `index`, both cast so that the value could be an element. */
 export function arrayAndElement(call: FunctionCall, index = 1): [array: Typed, element: Typed] {
   const { element, containsNull } = arrayTypeAt(call, 0);
   const type = commonType([element, call.args[index].type], call.settings, { promoteStrings: false });
   if (!type) throw differentTypes(call, "ARRAY_FUNCTION_DIFF_TYPES");
+  if (call.name !== "array_contains") checkDecimalsFit(call, [element, call.args[index].type], type, "ARRAY_FUNCTION_DIFF_TYPES");
   return [cast(call.args[0], arrayOf(type, containsNull), call.settings), cast(call.args[index], type, call.settings)];
 }

@@ -9,8 +9,6 @@ import { bitsOf, widened, wrapped } from "../../types/integers.js";
 import type { FunctionDefinition } from "../definition.js";
 import { differentTypes, infix, wrongType } from "../operators/operands.js";
 
-const BITMAP_BITS = 32_768;
-
 function bitwise(name: string, body: (a: Typed, b: Typed) => Fragment): FunctionDefinition {
   return {
     name,
@@ -95,23 +93,6 @@ export const bitDefinitions: FunctionDefinition[] = [
         BYTE,
       )`CASE WHEN ${position} NOT BETWEEN 0 AND ${bits - 1} AND ${x} IS NOT NULL THEN ${error} ELSE CAST((${x} >> ${position}) & 1 AS TINYINT) END`;
     },
-  },
-  {
-    name: "bitmap_bit_position",
-    params: [LONG],
-    resolve: ({ args: [x] }) => sql(LONG)`CASE WHEN ${x} > 0 THEN (${x} - 1) % ${BITMAP_BITS} ELSE -(${x} % ${BITMAP_BITS}) END`,
-  },
-  {
-    name: "bitmap_bucket_number",
-    params: [LONG],
-    resolve: ({ args: [x] }) =>
-      sql(LONG)`CASE WHEN ${x} > 0 THEN 1 + (${x} - 1) // ${BITMAP_BITS} ELSE ${x} // ${BITMAP_BITS} END`,
-  },
-  {
-    name: "bitmap_count",
-    params: [BINARY],
-    resolve: ({ args: [bitmap] }) =>
-      sql(LONG)`CASE WHEN octet_length(${bitmap}) = 0 THEN 0 ELSE bit_count(CAST(${bitmap} AS BIT)) END`,
   },
   { name: "bin", params: [LONG], resolve: ({ args: [x] }) => sql(STRING)`bin(${x})` },
   { name: "hex", params: [[LONG, BINARY, STRING]], resolve: ({ args: [x] }) => sql(STRING)`hex(${x})` },

@@ -50,13 +50,21 @@ function divided(operator: "/" | "%" | "div" | "pmod", left: Typed, right: Typed
   return operator === "%" ? remainder(left, right) : positiveRemainder(left, right);
 }
 
+/** With ANSI on, text beside an integer must be an integer, even in a division. */
+function textAsNumber(text: Typed, { args, settings }: FunctionCall, mode: CastMode): Typed {
+  if (!settings.ansi) return cast(text, DOUBLE, settings);
+  return cast(text, args.some(({ type }) => isIntegral(type)) ? LONG : DOUBLE, settings, mode);
+}
+
 function arithmetic(operator: Operator, call: FunctionCall, mode: CastMode): Typed {
   const temporal = temporalResult(operator, call, mode);
   if (temporal) return temporal;
   const type = operandType(operator, call);
   const ownType = (value: Typed): DataType =>
     type.kind === "decimal" && value.type.kind !== "null" ? operandDecimal(value) : type;
-  const [left, right] = call.args.map((value) => cast(value, ownType(value), call.settings));
+  const [left, right] = call.args
+    .map((value) => (value.type.kind === "string" ? textAsNumber(value, call, mode) : value))
+    .map((value) => cast(value, ownType(value), call.settings));
   if (operator === "+" || operator === "-" || operator === "*") {
     return (type.kind === "decimal" ? decimalArithmetic : addOrMultiply)(operator, left, right, mode);
   }

@@ -4,6 +4,7 @@ import { BINARY, INT, LONG, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { constant, type Fragment, fragment, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { differentTypes } from "../collection/checks.js";
 import { byDefault, known, unlessNull, withDefaults } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { alike, asciiOr, isBinary, TEXT_OR_BYTES } from "./forms.js";
@@ -33,7 +34,8 @@ function substring(whole: Typed, position: Typed, length: Typed): Typed {
 }
 
 function overlay(call: FunctionCall): Typed {
-  const [whole, insert] = alike(call, [0, 1]);
+  const [whole, insert] = call.args;
+  if (whole.type.kind !== insert.type.kind) throw differentTypes(call, "DATA_DIFF_TYPES", [whole, insert]);
   const [, , position, length] = call.args;
   const replaced = fragment`CASE WHEN ${length} < 0 THEN ${lengthOf(insert)} ELSE ${length} END`;
   return once(whole, (text) => {

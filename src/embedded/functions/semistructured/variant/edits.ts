@@ -1,4 +1,5 @@
 /** Functions that change a part of a variant. */
+
 import type { Datum } from "../../../../plan/datum.js";
 import { SparkError } from "../../../../plan/errors.js";
 import { BOOLEAN, STRING, VARIANT } from "../../../../plan/types.js";
@@ -8,6 +9,7 @@ import { cast } from "../../../types/cast.js";
 import { checkArrayLength } from "../../collection/array-edits.js";
 import { byDefault, withDefaults } from "../../collection/forms.js";
 import type { FunctionDefinition, ScalarDefinition } from "../../definition.js";
+import { constantArgument } from "../../definition.js";
 import { nullOn } from "./parsing.js";
 import {
   arrayText,
@@ -128,6 +130,10 @@ export const variantEdits: FunctionDefinition[] = [
   withDefaults([byDefault(true, BOOLEAN)], {
     name: "variant_strip_nulls",
     params: [VARIANT, BOOLEAN],
-    resolve: ({ args }) => script(VARIANT, args, (text: string, inArrays: boolean) => withoutNulls(parseVariant(text), inArrays)),
+    fold: [1],
+    resolve(call) {
+      constantArgument(call, 1);
+      return script(VARIANT, call.args, (text: string, inArrays: boolean) => withoutNulls(parseVariant(text), inArrays));
+    },
   }),
 ];
