@@ -18,7 +18,7 @@ import {
   TIMESTAMP,
 } from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
-import { columnOf, fragment, newField, sql, structField } from "../ir/build.js";
+import { columnOf, type Fragment, fragment, newField, sql, structField } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { Relation } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
@@ -118,6 +118,10 @@ function copies(input: Relation, count: bigint): { relation: Relation; copy: Typ
   return { relation, copy: columnOf(column.field) };
 }
 
+function plus(micros: bigint): Fragment {
+  return micros ? fragment` + ${micros}` : fragment``;
+}
+
 export async function resolveWindow(call: Call, scope: Scope): Promise<Typed> {
   const args = await resolveValues(call.args, scope);
   checkCount(call.name, args.length, 2, 4);
@@ -135,11 +139,12 @@ export async function resolveWindow(call: Call, scope: Scope): Promise<Typed> {
     const timed = filter(extend(scope.stage.relation, [instant]), sql(BOOLEAN)`${at} IS NOT NULL`);
     const { relation, copy } =
       slide === length ? { relation: timed, copy: undefined } : copies(timed, (length + slide - 1n) / slide);
-    const remainder = fragment`(epoch_us(${at})${offset ? fragment` - ${offset}` : fragment``}) % ${slide}`;
-    const lastStart = fragment`epoch_us(${at}) - ${remainder} - CASE WHEN ${remainder} < 0 THEN ${slide} ELSE 0 END`;
+    const micros = fragment`epoch_us(${at})${plus(-offset)}`;
+    // The number of the first slide that starts after the row. DuckDB's division rounds towards zero.
+    const next = fragment`CASE WHEN ${at} >= make_timestamp(${offset}) THEN (${micros}) // ${slide} + 1 ELSE (${micros} + 1) // ${slide} END`;
     const endValue = sql(time.type, {
       nullable: false,
-    })`make_timestamp(${lastStart} + ${length}${copy ? fragment` - ${copy} * ${slide}` : fragment``})`;
+    })`make_timestamp((${next}${copy ? fragment` - ${copy}` : fragment``}) * ${slide}${plus(length - slide + offset)})`;
     const endColumn = computed({ ...endValue, eventTime: time.eventTime }, "window");
     const end = columnOf(endColumn.field);
     const ended = extend(relation, [endColumn]);
