@@ -18,6 +18,7 @@ export { type Caller, type Host, setHost } from "./api/session/caller.js";
 export { currentLaunch, setLaunch } from "./api/session/launch.js";
 export { lazySession } from "./api/session/session.js";
 export type { Notice, OutputMode, QueryEvent } from "./plan/streaming.js";
+export { within } from "./plan/within.js";
 export { splitStatements } from "./sql/index.js";
 export type { Preview };
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
+import { within } from "../../src/hosting.js";
 import type { Cell } from "../cells/cell.js";
-import { within } from "../within.js";
 import type { Bundle } from "./html.js";
 
 const MIN_GAP_MS = 100;

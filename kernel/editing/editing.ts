@@ -1,3 +1,4 @@
+import { within } from "../../src/hosting.js";
 import type { Cell } from "../cells/cell.js";
 import { runInBackground } from "../cells/context.js";
 import { explain } from "../magics/help.js";
@@ -5,7 +6,6 @@ import { findMagicCall } from "../magics/registry.js";
 import type { Completions } from "../protocol/language.js";
 import type { Json } from "../protocol/wire.js";
 import type { Session } from "../spark/session.js";
-import { within } from "../within.js";
 import { CheckerClient } from "./checker-client.js";
 import { completeMagic } from "./magic-completion.js";
 

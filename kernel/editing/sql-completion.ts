@@ -1,7 +1,6 @@
-import { hasStarted, outOfTurn } from "../../src/hosting.js";
+import { hasStarted, outOfTurn, within } from "../../src/hosting.js";
 import type { SparkSession } from "../../src/index.js";
 import type { Completions } from "../protocol/language.js";
-import { within } from "../within.js";
 
 export type Candidate = Completions["matches"][number];
 

@@ -4,6 +4,7 @@ import { writeEachRow } from "../plan/foreach.js";
 import type { Plan } from "../plan/plan.js";
 import type { BatchFunction, Notice, QueryHandle, QuerySpec, SinkSpec } from "../plan/streaming.js";
 import type { StructType } from "../plan/types.js";
+import { within } from "../plan/within.js";
 import { BatchMailbox, MAILBOX_PREFIX } from "./bridge/batches.js";
 import { udfFunction } from "./bridge/udf.js";
 import { RemoteConf } from "./conf.js";
@@ -184,12 +185,7 @@ class ConnectBackend implements Backend {
     const stopping = this.#monitor.queries
       .filter((query) => !isNamedSession || this.#servedHere.has(query))
       .map((query) => query.stop());
-    let timer: NodeJS.Timeout | undefined;
-    await Promise.race([
-      Promise.allSettled(stopping),
-      new Promise((resolve) => (timer = setTimeout(resolve, CLOSE_PATIENCE_MS))),
-    ]);
-    clearTimeout(timer);
+    await within(CLOSE_PATIENCE_MS, Promise.allSettled(stopping));
     for (const query of this.#monitor.queries) query.end(undefined);
     if (!isNamedSession) await this.#channel.tell("ReleaseSession", {});
     this.#channel.close();

@@ -21,7 +21,12 @@ function withStrings(type: DataType): DataType {
   return type.kind === "struct" ? { ...type, fields: type.fields.map((field, i) => ({ ...field, type: children[i] })) } : type;
 }
 
-function castToStrings(plan: Plan, { fields }: StructType): Plan {
+/** Arrow's reader gives columns that share a name one type, so those are fetched under other names. */
+function needsRetyping(schema: StructType): boolean {
+  return containsType(schema, isSpelled) || new Set(schema.fields.map(({ name }) => name)).size < schema.fields.length;
+}
+
+function retyped(plan: Plan, { fields }: StructType): Plan {
   const names = fields.map((_, i) => `c${i}`);
   const items = fields.map(({ type }, i) =>
     containsType(type, isSpelled)
@@ -47,13 +52,13 @@ export async function fetchResult(
   let isRetyped = false;
   for await (const response of run(plan)) {
     if (response.schema) schema = decodeType(response.schema) as StructType;
-    isRetyped = containsType(schema, isSpelled);
+    isRetyped = needsRetyping(schema);
     if (isRetyped) break;
     if (response.arrow_batch) tables.push(tableFromIPC(response.arrow_batch.data));
     if (response.execution_progress) onProgress?.(shareDone(response.execution_progress));
   }
   const rows = isRetyped
-    ? await (await fetchResult(castToStrings(plan, schema), run, { onProgress })).rows()
+    ? await (await fetchResult(retyped(plan, schema), run, { onProgress })).rows()
     : tables.flatMap((table) => arrowToRows(table, schema).rows);
   // Rebuilt from rows, so that `toArrow()` has the same Arrow types on both back ends.
   return { schema, rows: async () => rows, toArrow: async () => rowsToArrow(schema, rows) };

@@ -14,7 +14,7 @@ export async function openSession(): Promise<{ spark: SparkSession; printed: str
     setHost({ currentCaller: () => caller });
     printed.length = warnings.length = 0;
   });
-  const spark = await SparkSession.builder().config("spark.sql.session.timeZone", "UTC").getOrCreate();
+  const spark = await SparkSession.builder().config("spark.sql.session.timeZone", "UTC").create();
   afterAll(() => spark.stop());
   return { spark, printed, warnings, caller };
 }

@@ -48,7 +48,9 @@ export class BatchMailbox {
         continue;
       }
       lastTicket = posted.ticket;
-      const failure = await this.#run(posted, query, fn);
+      const work = this.#run(posted, query, fn);
+      query.ownWork = work;
+      const failure = await work;
       afterBatch(posted);
       while (query.isActive && !(await this.#answer({ ticket: posted.ticket, failure }))) await delay(POLL_MS);
     }

@@ -136,7 +136,7 @@ export class PlanEncoder {
       case "range":
         return { range: { start: String(plan.start), end: String(plan.end), step: String(plan.step) } };
       case "oneRow":
-        return { sql: { query: "SELECT 1" } };
+        return { project: { input: { sql: { query: "SELECT 1" } }, expressions: [] } };
       case "tableFunction":
         return { unresolved_table_valued_function: { function_name: plan.name, arguments: all(plan.args) } };
       case "backendRelation":
@@ -274,10 +274,10 @@ function pivotValue(value: Expression): Message {
 
 function encodeGrouping({ groupBy, pivot }: Aggregate, context: ExpressionContext): Message {
   const groupings = groupBy === "all" ? [] : groupBy;
-  const all = (expressions: Iterable<Expression>): Message[] =>
-    [...expressions].map((expression) => encodeExpression(expression, context));
-  const keys = all(new Set(groupings.flatMap(groupingKeys)));
+  const all = (expressions: readonly Expression[]): Message[] =>
+    expressions.map((expression) => encodeExpression(expression, context));
   const [first] = groupings;
+  const keys = all((first?.kind === "sets" && first.keys) || groupings.flatMap(groupingKeys));
   if (pivot) {
     return {
       group_type: "GROUP_TYPE_PIVOT",

@@ -7,6 +7,7 @@ import type {
   StreamingQueryProgress,
   StreamingQueryStatus,
 } from "../../plan/streaming.js";
+import { within } from "../../plan/within.js";
 import type { Channel } from "../transport/channel.js";
 import { functionFailureIn, sparkError } from "../transport/errors.js";
 import { runCommand } from "../transport/execution.js";
@@ -15,6 +16,7 @@ import { ProgressAdvisor } from "./advisor.js";
 import { normalizeProgress } from "./progress.js";
 
 const PROGRESS_KEPT = 100;
+const STOP_GRACE_MS = 3000;
 const STOPPED: StreamingQueryStatus = { message: "Stopped", isDataAvailable: false, isTriggerActive: false };
 
 function order({ timestamp, batchId, durationMs }: StreamingQueryProgress): string {
@@ -41,6 +43,8 @@ export class RemoteQuery implements QueryHandle {
   error: SparkError | undefined;
   /** What the user's own `foreachBatch` function threw, which the server knows only as text. */
   ownFailure: unknown;
+  /** That function's run on the latest batch. */
+  ownWork: Promise<unknown> = Promise.resolve();
   readonly #channel: Channel;
   readonly #advisor: ProgressAdvisor;
   readonly #listeners: ((event: QueryEvent) => void)[] = [];
@@ -76,6 +80,8 @@ export class RemoteQuery implements QueryHandle {
 
   async stop(): Promise<void> {
     if (!this.isActive) return;
+    // The server discards the batch when it stops, and the function may still be reading it.
+    await within(STOP_GRACE_MS, this.ownWork);
     await this.#ask({ stop: true }).catch((error) => {
       if (this.isActive) throw error;
     });

@@ -1,0 +1,9 @@
+import { afterAll, describe, vi } from "vitest";
+import { sharedSpark } from "../support/services.js";
+
+vi.stubEnv("SPARK_REMOTE", (await sharedSpark()).url);
+afterAll(() => vi.unstubAllEnvs());
+
+describe.each(["session", "dataframe", "values", "streaming"])("the API's %s tests, over Spark Connect", async (name) => {
+  await import(`../api/${name}.test.ts`);
+});
