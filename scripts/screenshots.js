@@ -54,7 +54,6 @@ async function dashboard(notebook) {
   };
   await save("stream-chart", "--name by_city");
   await save("why-empty", "const hourly");
-  await save("pie", "--chart pie");
   await save("live-sql", "select rank()");
   await notebook.setTheme("JupyterLab Dark");
   await save("dark", "const byProduct");
