@@ -7,7 +7,7 @@ import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { numericRank } from "../../types/cast-rules.js";
 import { checkArrayLength } from "../collection/array-edits.js";
-import { constantArgument, type FunctionCall, type FunctionDefinition } from "../definition.js";
+import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { XorShiftRandom } from "./xorshift.js";
 
 const VOLATILE = { nullable: false, volatile: true };
@@ -21,8 +21,7 @@ function generatorFor(seed: Typed): XorShiftRandom {
 
 function randomText(call: FunctionCall): Typed {
   const length = constantArgument<number>(call, 0) ?? 0;
-  if (length < 0)
-    throw new SparkError("INVALID_PARAMETER_VALUE.LENGTH", `The length of \`randstr\` must not be negative, but is ${length}.`);
+  if (length < 0) throw typeMismatch(call, "VALUE_OUT_OF_RANGE", `the length must not be negative, but is ${length}.`);
   checkArrayLength(call.name, length);
   const generator = generatorFor(call.args[1] ?? constant(randomInt(2 ** 31), INT));
   const character = (): string => ALPHABET[Math.abs((generator.nextBits(32) | 0) % ALPHABET.length)];
