@@ -84,7 +84,9 @@ function toBase32(bytes: Uint8Array): string {
 function fromBase32(text: string): Uint8Array {
   const letters = text.split("=")[0].match(/[A-Za-z2-7]/g) ?? [];
   const digits = letters.map((letter) => BASE32.indexOf(letter.toUpperCase()));
-  return Uint8Array.from(regroup(digits, 5, 8, false));
+  // Of a lone last digit Spark makes one more byte, from the bits that came last.
+  const stray = digits.length % 8 === 1 ? [(((digits.at(-2) ?? 0) << 5) | digits[digits.length - 1]) >> 2] : [];
+  return Uint8Array.from([...regroup(digits, 5, 8, false), ...stray]);
 }
 
 export const radix: FunctionDefinition[] = [
