@@ -22,29 +22,47 @@ test("the TypeScript examples compile against the built package", () => {
   const folder = fs.mkdtempSync(path.join(root, ".docs-"));
   onTestFinished(() => fs.rmSync(folder, { recursive: true }));
   const examples = pages.flatMap(({ page, text }) =>
-    Array.from(text.matchAll(/^```ts\n(.*?)^```/gms), ([, code], n) => [`${path.basename(page, ".md")}-${n + 1}.ts`, `${code}\nexport {};`]),
+    Array.from(text.matchAll(/^```ts\n(.*?)^```/gms), ([, code], n) => [
+      `${path.basename(page, ".md")}-${n + 1}.ts`,
+      `${code}\nexport {};`,
+    ]),
   );
-  const settings = { extends: "../tsconfig.json", compilerOptions: { noEmit: true, rootDir: ".." }, include: ["."], exclude: [] };
+  const files = ["cell.ts", ...examples.map(([name]) => name)];
+  const settings = { extends: "../tsconfig.json", compilerOptions: { noEmit: true, rootDir: ".." }, include: [], files };
   for (const [name, text] of [...examples, ["cell.ts", CELL_GLOBALS], ["tsconfig.json", JSON.stringify(settings)]]) {
     fs.writeFileSync(path.join(folder, name), text);
   }
-  const { stdout, status } = spawnSync(process.execPath, [path.join(root, "node_modules/typescript/bin/tsc"), "-p", folder], { encoding: "utf8" });
+  const { stdout, status } = spawnSync(process.execPath, [path.join(root, "node_modules/typescript/bin/tsc"), "-p", folder], {
+    encoding: "utf8",
+  });
   expect(examples.length).toBeGreaterThan(5);
   expect([stdout, status]).toEqual(["", 0]);
 });
 
 test.each(pages)("the links of $page lead somewhere", ({ page, text }) => {
-  const slug = (heading) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+  const slug = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-");
   const prose = text.replace(/^```.*?^```/gms, "").replace(/`[^`\n]*`/g, "");
   const isBroken = ([, file, anchor]) => {
     const target = path.join(root, file ? path.join(path.dirname(page), file) : page);
     if (!fs.existsSync(target)) return true;
-    return anchor && !Array.from(fs.readFileSync(target, "utf8").matchAll(/^#+ (.*)/gm), ([, heading]) => slug(heading)).includes(anchor);
+    return (
+      anchor &&
+      !Array.from(fs.readFileSync(target, "utf8").matchAll(/^#+ (.*)/gm), ([, heading]) => slug(heading)).includes(anchor)
+    );
   };
   const links = [...prose.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)];
   expect(links.filter(isBroken).map(([link]) => link)).toEqual([]);
 });
 
 test("the README lists every page", () => {
-  expect(pages.slice(1).filter(({ page }) => !pages[0].text.includes(`(${page})`)).map(({ page }) => page)).toEqual([]);
+  expect(
+    pages
+      .slice(1)
+      .filter(({ page }) => !pages[0].text.includes(`(${page})`))
+      .map(({ page }) => page),
+  ).toEqual([]);
 });
