@@ -12,7 +12,8 @@ export function deliver(kernel: KernelClient, folder: string, ...rows: unknown[]
 
 /** On a slow machine a progress bar can come before the card. */
 export function displayId(cell: Outcome): string {
-  return cell.outputs.find(({ content }) => content.data?.["text/html"]?.includes("millrace-card"))?.content.transient.display_id;
+  return cell.outputs.find(({ type, content }) => type === "display_data" && content.data["text/html"]?.includes("millrace-card"))
+    ?.content.transient.display_id;
 }
 
 /** The first frame of a cell's card whose text matches. */
