@@ -30,9 +30,7 @@ function levenshtein({ args: [left, right, limit] }: FunctionCall): Typed {
   const distance = sql(INT)`CASE WHEN ${isAscii(left)} AND ${isAscii(right)} THEN CAST(levenshtein(${left}, ${right}) AS INTEGER)
     ELSE ${script(INT, [left, right], editDistance)} END`;
   if (!limit) return distance;
-  // Spark reads a null threshold as 0.
-  const most = sql(INT)`coalesce(${limit}, 0)`;
-  return once(distance, (edits) => sql(INT)`CASE WHEN ${edits} <= ${most} THEN ${edits} WHEN ${edits} > ${most} THEN -1 END`);
+  return once(distance, (edits) => sql(INT)`CASE WHEN ${edits} <= ${limit} THEN ${edits} WHEN ${edits} > ${limit} THEN -1 END`);
 }
 
 function jaroWinkler(left: string, right: string): number {
