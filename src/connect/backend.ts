@@ -15,6 +15,7 @@ import { decodeType } from "./encode/types.js";
 import { fetchResult } from "./results.js";
 import { SessionState, withAdvice } from "./session.js";
 import { QueryMonitor } from "./streaming/monitor.js";
+import { checkOutputFolder } from "./streaming/output-guard.js";
 import { RemoteQuery } from "./streaming/remote-query.js";
 import { parseAddress } from "./transport/address.js";
 import { Channel } from "./transport/channel.js";
@@ -149,6 +150,7 @@ class ConnectBackend implements Backend {
   }
 
   async startQuery(spec: QuerySpec, options: CallOptions = {}): Promise<QueryHandle> {
+    await checkOutputFolder(spec, (plan) => this.describe(plan, options));
     const batchFunction = this.#batchFunction(spec.sink);
     const mailbox = batchFunction && new BatchMailbox(this.#conf);
     const { message } = await this.#prepare(options, (encoder) =>

@@ -229,6 +229,23 @@ describe("a running query", () => {
     expect(query.isActive).toBe(false);
   });
 
+  test("goes on into its output folder from its own checkpoint, and never from a fresh one", async () => {
+    const { stream, add } = numbers(spark);
+    const output = path.join(folder, "archive");
+    const run = async (checkpoint) => {
+      const writer = stream.writeStream
+        .option("checkpointLocation", path.join(folder, checkpoint))
+        .trigger({ availableNow: true });
+      await (await writer.start(output)).awaitTermination();
+    };
+    add(1);
+    await run("first");
+    add(2);
+    await expect(run("second")).rejects.toMatchObject({ errorClass: "MILLRACE_OUTPUT_CHECKPOINT_MISMATCH" });
+    await run("first");
+    expect(await column(spark.read.parquet(output).orderBy("n"))).toEqual([1, 2]);
+  });
+
   test("outlives an interrupt, which ends the statement on the server", async () => {
     const { stream, add } = numbers(spark);
     const query = await total(stream, "survivor");

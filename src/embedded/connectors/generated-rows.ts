@@ -1,7 +1,9 @@
 /** What the two rate sources share. */
+
+import { wholeOption } from "../../plan/options.js";
 import { fieldOf, LONG, structOf, TIMESTAMP } from "../../plan/types.js";
 import type { ReadRequest, Scan } from "./connector.js";
-import { refuseSchema, wholeOption } from "./stream-options.js";
+import { refuseSchema } from "./stream-options.js";
 
 export const RATE_SCHEMA = structOf([fieldOf("timestamp", TIMESTAMP), fieldOf("value", LONG)]);
 

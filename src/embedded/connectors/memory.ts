@@ -1,12 +1,12 @@
 /** The memory sink: a table named after the query. One statement writes each batch, so a reader sees all of it or none. */
 import { SparkError } from "../../plan/errors.js";
+import { wholeOption } from "../../plan/options.js";
 import { columnName, physicalType } from "../engine/physical.js";
 import { Workspace } from "../engine/workspace.js";
 import { nextId } from "../ir/build.js";
 import type { Relation } from "../ir/relation.js";
 import type { Connector, SinkContext, StreamSink } from "./connector.js";
 import { selectPositions } from "./local.js";
-import { wholeOption } from "./stream-options.js";
 
 class MemorySink implements StreamSink {
   readonly description = "MemorySink";

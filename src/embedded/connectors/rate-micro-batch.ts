@@ -1,7 +1,8 @@
 /** The same number of rows in every batch, with times that do not depend on any clock. */
+
+import { missingOption, wholeOption } from "../../plan/options.js";
 import type { Connector, Offset, StreamSource } from "./connector.js";
 import { checkRateRequest, generatedRows, RATE_SCHEMA } from "./generated-rows.js";
-import { missingOption, wholeOption } from "./stream-options.js";
 
 /** The next value, and the time of its batch in milliseconds. */
 type Position = { readonly offset: number; readonly timestamp: number };

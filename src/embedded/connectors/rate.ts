@@ -1,10 +1,11 @@
 /** `rowsPerSecond` numbered rows for each second since the query first started. An offset is a count of those seconds. */
 import { SparkError } from "../../plan/errors.js";
+import { wholeOption } from "../../plan/options.js";
 import { storageFor } from "../storage/index.js";
 import type { Connector, SourceContext, StreamSource } from "./connector.js";
 import { checkRateRequest, generatedRows, RATE_SCHEMA } from "./generated-rows.js";
 import { readRecord, writeRecord } from "./source-record.js";
-import { durationOption, wholeOption } from "./stream-options.js";
+import { durationOption } from "./stream-options.js";
 
 interface Rate {
   readonly rowsPerSecond: bigint;

@@ -2,12 +2,12 @@
 import { connectForLines, DEFAULT_MAX_LINE_LENGTH, type SocketOptions } from "../../clients/socket.js";
 import type { DatumRow } from "../../plan/datum.js";
 import { messageOf, SparkError } from "../../plan/errors.js";
+import { flag, invalidOption, missingOption, wholeOption } from "../../plan/options.js";
 import type { Notice } from "../../plan/streaming.js";
 import { fieldOf, STRING, type StructType, structOf, TIMESTAMP } from "../../plan/types.js";
-import { flag, invalidOption } from "../formats/options.js";
 import type { Connector, SourceContext, StreamSource } from "./connector.js";
 import { arrivalTime, HeldRows } from "./held-rows.js";
-import { missingOption, refuseSchema, wholeOption } from "./stream-options.js";
+import { refuseSchema } from "./stream-options.js";
 
 const MAX_PORT = 65_535;
 

@@ -1,11 +1,9 @@
 /** Reading the options of streaming sources and sinks. Names are given as users spell them, for the messages. */
 import { SparkError } from "../../plan/errors.js";
+import { invalidOption, option } from "../../plan/options.js";
 import type { Options } from "../../plan/plan.js";
 import { type StructType, sqlString } from "../../plan/types.js";
-import { invalidOption, option } from "../formats/options.js";
 import type { ReadRequest } from "./connector.js";
-
-export { missingOption, wholeOption } from "../../plan/options.js";
 
 const DURATION_UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(us|microseconds?)$/, 0.001],

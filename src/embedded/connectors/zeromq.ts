@@ -1,12 +1,12 @@
 /** Messages from a ZeroMQ publisher or pusher. */
 import { openZeromq, splitMessage, type ZeromqSettings } from "../../clients/zeromq.js";
 import type { DatumRow } from "../../plan/datum.js";
+import { flag, invalidOption, missingOption, option } from "../../plan/options.js";
 import type { Notice } from "../../plan/streaming.js";
 import { BINARY, fieldOf, STRING, type StructType, structOf, TIMESTAMP } from "../../plan/types.js";
-import { flag, invalidOption, option } from "../formats/options.js";
 import type { Connector, SourceContext, StreamSource } from "./connector.js";
 import { arrivalTime, HeldRows } from "./held-rows.js";
-import { missingOption, refuseSchema } from "./stream-options.js";
+import { refuseSchema } from "./stream-options.js";
 
 function schemaFor(isBinary: boolean): StructType {
   return structOf([fieldOf("topic", STRING), fieldOf("value", isBinary ? BINARY : STRING), fieldOf("timestamp", TIMESTAMP)]);

@@ -1,6 +1,7 @@
 /** Numbers in text, as Java reads them. Undefined stands for text that is no such number. */
+
+import { invalidOption } from "../../plan/options.js";
 import type { DecimalType, IntegralKind } from "../../plan/types.js";
-import { invalidOption } from "./options.js";
 
 export const INTEGRAL_MAX: Readonly<Record<IntegralKind, bigint>> = {
   byte: 127n,

@@ -5,8 +5,6 @@ import type { Options } from "../../plan/plan.js";
 import { checkZone } from "../../plan/time/index.js";
 import type { Settings } from "../settings.js";
 
-export { flag, invalidOption, option };
-
 export type ParseMode = "PERMISSIVE" | "DROPMALFORMED" | "FAILFAST";
 
 export interface TextOptions {

@@ -1,4 +1,5 @@
 import { unsupported } from "../../../plan/errors.js";
+import { invalidOption, option } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import { BOOLEAN, childTypes, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
 import { quoteText } from "../../engine/physical.js";
@@ -7,7 +8,6 @@ import { headerHint, layoutHint } from "../../formats/csv/hints.js";
 import { type CsvOptions, csvOptions } from "../../formats/csv/options.js";
 import { csvRecordPattern, csvSpelling, isNativeCsv } from "../../formats/csv/patterns.js";
 import { csvHeader, csvLine } from "../../formats/csv/print.js";
-import { invalidOption, option } from "../../formats/options.js";
 import { parsedFields } from "../../formats/record.js";
 import { constant, sql } from "../../ir/build.js";
 import type { Settings } from "../../settings.js";

@@ -1,9 +1,10 @@
 /** The columns of a set of files, and how to read them. */
 import { SparkError, unsupported } from "../../../plan/errors.js";
+import { flag } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import { asNullable, fieldOf, STRING, type StructField, type StructType, structOf } from "../../../plan/types.js";
 import type { Workspace } from "../../engine/workspace.js";
-import { flag, zoneOption } from "../../formats/options.js";
+import { zoneOption } from "../../formats/options.js";
 import type { ReadRequest } from "../connector.js";
 import { checkColumns, sameName } from "./columns.js";
 import type { FileFormat, FileReader } from "./file-format.js";

@@ -1,8 +1,9 @@
 /** Which files a set of paths stands for. */
 import { SparkError } from "../../../plan/errors.js";
+import { flag, invalidOption, option } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import { parseTimestamp } from "../../../plan/time/index.js";
-import { flag, invalidOption, option, zoneOption } from "../../formats/options.js";
+import { zoneOption } from "../../formats/options.js";
 import type { Settings } from "../../settings.js";
 import { storageFor } from "../../storage/index.js";
 import type { FileInfo, Storage } from "../../storage/storage.js";

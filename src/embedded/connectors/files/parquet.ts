@@ -1,4 +1,5 @@
 import { messageOf, SparkError, unsupported } from "../../../plan/errors.js";
+import { flag, option } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import {
   arrayOf,
@@ -14,7 +15,6 @@ import {
 } from "../../../plan/types.js";
 import { quoteText } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
-import { flag, option } from "../../formats/options.js";
 import { typeFromJson, typeToJson } from "../../formats/type-json.js";
 import type { Settings } from "../../settings.js";
 import { sameName } from "./columns.js";

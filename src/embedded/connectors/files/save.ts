@@ -1,7 +1,7 @@
 /** `df.write`: the save modes. */
 import { SparkError } from "../../../plan/errors.js";
+import { invalidOption, option } from "../../../plan/options.js";
 import type { Workspace } from "../../engine/workspace.js";
-import { invalidOption, option } from "../../formats/options.js";
 import type { Settings } from "../../settings.js";
 import { storageFor } from "../../storage/index.js";
 import type { Storage } from "../../storage/storage.js";

@@ -1,8 +1,9 @@
 import type { Datum } from "../../../plan/datum.js";
+import { flag } from "../../../plan/options.js";
 import { arrayOf, type DataType, STRING } from "../../../plan/types.js";
 import { literalSql } from "../../compiler/literal.js";
 import type { Workspace } from "../../engine/workspace.js";
-import { flag, zoneOption } from "../../formats/options.js";
+import { zoneOption } from "../../formats/options.js";
 import { storageFor } from "../../storage/index.js";
 import type { FileInfo } from "../../storage/storage.js";
 import { FILE_METADATA, FILE_METADATA_TYPE, INPUT_FILE, type Scan } from "../connector.js";

@@ -1,8 +1,9 @@
 import { SparkError } from "../../../plan/errors.js";
+import { flag, option } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import { fieldOf, STRING, type StructType, structOf } from "../../../plan/types.js";
 import { ENCODING_HINT } from "../../formats/hints.js";
-import { flag, lineSeparator, option } from "../../formats/options.js";
+import { lineSeparator } from "../../formats/options.js";
 import { sql } from "../../ir/build.js";
 import type { FileFormat } from "./file-format.js";
 import { readCsv } from "./lines/delimited.js";

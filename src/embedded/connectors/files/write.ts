@@ -142,8 +142,3 @@ export async function publishFiles({ files, rowCount }: Staged, folder: string, 
   }
   return { files: published, rowCount };
 }
-
-/** Adds uniquely named files to a folder. Without partitions that is one file, even for no rows. */
-export async function writeFiles(write: FileWrite, workspace: Workspace): Promise<Written> {
-  return publishFiles(await stageFiles(write, workspace), write.folder, workspace.settings);
-}

@@ -1,7 +1,8 @@
 import { unsupported } from "../../../plan/errors.js";
+import { flag, invalidOption, option } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import type { Settings } from "../../settings.js";
-import { flag, invalidOption, option, type TextOptions, textOptions, wholeNumber } from "../options.js";
+import { type TextOptions, textOptions, wholeNumber } from "../options.js";
 
 /** `quote`, `escape` and `comment` are one character, or empty for none. */
 export interface CsvOptions extends TextOptions {

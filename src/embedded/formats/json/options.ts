@@ -1,6 +1,7 @@
+import { flag } from "../../../plan/options.js";
 import type { Options } from "../../../plan/plan.js";
 import type { Settings } from "../../settings.js";
-import { flag, type TextOptions, textOptions } from "../options.js";
+import { type TextOptions, textOptions } from "../options.js";
 import type { JsonLayout } from "./rewrite.js";
 import type { JsonSyntax } from "./syntax.js";
 

@@ -1,7 +1,8 @@
 import { unsupported } from "../../../../plan/errors.js";
+import { option } from "../../../../plan/options.js";
 import type { Options } from "../../../../plan/plan.js";
 import { quoteText } from "../../../engine/physical.js";
-import { lineSeparator, option } from "../../../formats/options.js";
+import { lineSeparator } from "../../../formats/options.js";
 import type { Typed } from "../../../ir/typed.js";
 import { chooseCodec } from "../compression.js";
 import type { FileWriter } from "../file-format.js";

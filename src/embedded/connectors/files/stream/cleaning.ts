@@ -1,6 +1,6 @@
 /** The option `cleanSource`. */
 import { messageOf } from "../../../../plan/errors.js";
-import { invalidOption } from "../../../formats/options.js";
+import { invalidOption } from "../../../../plan/options.js";
 import type { Settings } from "../../../settings.js";
 import { storageFor } from "../../../storage/index.js";
 import type { FileInfo, Storage } from "../../../storage/storage.js";

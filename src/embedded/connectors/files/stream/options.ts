@@ -1,7 +1,7 @@
 import { SparkError } from "../../../../plan/errors.js";
+import { flag, invalidOption, missingOption, option, wholeOption } from "../../../../plan/options.js";
 import type { Options } from "../../../../plan/plan.js";
-import { flag, invalidOption, option } from "../../../formats/options.js";
-import { durationOption, missingOption, wholeOption } from "../../stream-options.js";
+import { durationOption } from "../../stream-options.js";
 import { globPattern } from "../glob.js";
 
 const WEEK_MS = 7 * 86_400_000;
