@@ -130,6 +130,13 @@ class ConnectBackend implements Backend {
         if (prepared.options.sessionId) state.batchViews.set(name.toLowerCase(), prepared.options.sessionId);
         return;
       }
+      case "cache": {
+        const prepared = await this.#prepare(options, (encoder) => ({
+          [command.isCached ? "persist" : "unpersist"]: { relation: encoder.encode(command.plan) },
+        }));
+        await this.#channel.call("AnalyzePlan", prepared.message, prepared.options);
+        return;
+      }
       case "registerUdf":
         await this.#command(options, (encoder) => ({
           register_function: encodeUdf(command.udf, [], encoder.python(udfFunction(command.udf, true))),

@@ -83,6 +83,8 @@ class EmbeddedBackend implements Backend {
             context,
           );
         }
+        case "cache":
+          return;
         case "registerUdf":
           return void catalog.functions.set(command.udf.name.toLowerCase(), command.udf);
         case "setConf":

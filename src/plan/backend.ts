@@ -52,6 +52,8 @@ export type Command =
       readonly replace: boolean;
       readonly global: boolean;
     }
+  /** A hint, which a back end may ignore. */
+  | { readonly kind: "cache"; readonly plan: Plan; readonly isCached: boolean }
   | { readonly kind: "registerUdf"; readonly udf: UserFunction }
   /** Without a value, it restores the default. */
   | { readonly kind: "setConf"; readonly key: string; readonly value?: string }

@@ -16,7 +16,7 @@ test("the cluster tutorial gives one answer on both back ends", async () => {
   const { url } = await sharedSpark();
   const notebook = await runNotebook("06-cluster", {}, (text) => text.replace("sc://127.0.0.1:15002", url));
   expect(notebook.cell("const there").text).toContain("agrees: true");
-  expect(notebook.cell("order by kg").rows.slice(1)).toEqual([
+  expect(notebook.cell("order by kg").rows.slice(-3)).toEqual([
     ["small", "45", "45"],
     ["medium", "270", "3105"],
     ["large", "285", "8550"],

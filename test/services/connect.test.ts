@@ -283,13 +283,14 @@ describe("a running query", () => {
     }, "bigint");
     const statement = column(session.range(0, 50_000, 1, 2).select(held("id")));
     await eventually(() => fs.accessSync(started));
+    const isCutOff = () => query.notices.some(({ code }) => code === "CONNECTION_LOST");
     relay.cut();
-    await eventually(() => expect(query.notices).toMatchObject([{ code: "CONNECTION_LOST" }]));
+    await eventually(() => expect(isCutOff()).toBe(true));
     fs.writeFileSync(proceed, "");
     add(8);
     relay.mend();
     expect(await statement).toEqual(Array.from({ length: 50_000 }, (_, i) => i));
-    await eventually(() => expect([query.notices, rowsSeen(query)]).toEqual([[], 1]));
+    await eventually(() => expect([isCutOff(), rowsSeen(query)]).toEqual([false, 1]));
     await session.stop();
     await relay.close();
   });

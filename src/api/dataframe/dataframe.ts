@@ -436,18 +436,24 @@ export class DataFrame extends DataFrameActions {
     });
   }
 
-  /** Returns this DataFrame. Nothing is stored: each action computes the rows anew. */
+  /** Returns this DataFrame, and has Spark keep its rows. The embedded engine stores nothing: each action computes them anew. */
   cache(): DataFrame {
-    return this;
+    return this.#setCached(true);
   }
 
-  /** The same as `cache`. */
+  /** The same as `cache`, at Spark's default storage level. */
   persist(_storageLevel?: unknown): DataFrame {
-    return this;
+    return this.cache();
   }
 
-  /** Returns this DataFrame, of which nothing was stored. */
+  /** Returns this DataFrame, and has Spark free its rows. */
   unpersist(_blocking?: boolean): DataFrame {
+    return this.#setCached(false);
+  }
+
+  #setCached(isCached: boolean): DataFrame {
+    // A plan that cannot be cached cannot be run either, and its first action says why.
+    this[CORE].enqueue((engine) => engine.execute({ kind: "cache", plan: this[PLAN], isCached })).catch(() => {});
     return this;
   }
 

@@ -185,22 +185,26 @@ export class Catalog {
 
   /** Makes the engine look at a table's files afresh. */
   refreshTable(name: string): Promise<void> {
-    return this.#core.act(async (engine) => void (await engine.command(`REFRESH TABLE ${quoted(tableName(name))}`)));
+    return this.#run(`REFRESH TABLE ${quoted(tableName(name))}`);
   }
 
-  /** Only checks that the table exists: nothing is cached. */
+  /** Has Spark keep a table's rows. The embedded engine only checks that the table exists. */
   cacheTable(name: string): Promise<void> {
-    return this.#core.act(async (engine) => void (await engine.fields({ kind: "table", name: tableName(name) })));
+    return this.#run(`CACHE LAZY TABLE ${quoted(tableName(name))}`);
   }
 
-  /** Only checks that the table exists: nothing is cached. */
+  /** Has Spark free a table's rows. */
   uncacheTable(name: string): Promise<void> {
-    return this.cacheTable(name);
+    return this.#run(`UNCACHE TABLE ${quoted(tableName(name))}`);
   }
 
-  /** Does nothing: nothing is cached. */
+  /** Has Spark free all that it has cached. */
   clearCache(): Promise<void> {
-    return Promise.resolve();
+    return this.#run("CLEAR CACHE");
+  }
+
+  #run(command: string): Promise<void> {
+    return this.#core.act(async (engine) => void (await engine.command(command)));
   }
 
   #current(what: string): Promise<string> {

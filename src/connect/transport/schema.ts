@@ -213,8 +213,10 @@ message ReleaseExecuteRequest {
 
 message AnalyzePlanRequest {
   string session_id = 1; User user_context = 2; string client_type = 3; Subject schema = 4; Explain explain = 5;
-  Subject is_streaming = 8; Empty spark_version = 10; string client_observed_server_side_session_id = 17;
+  Subject is_streaming = 8; Empty spark_version = 10; Cached persist = 14; Cached unpersist = 15;
+  string client_observed_server_side_session_id = 17;
   message Subject { Plan plan = 1; }
+  message Cached { Relation relation = 1; }
   message Explain {
     Plan plan = 1; Mode explain_mode = 2;
     enum Mode {
