@@ -4,7 +4,10 @@ import { checkCase, topics } from "../support/answers.js";
 import { sharedSpark } from "../support/services.js";
 
 // SQL text reaches Spark untouched, so the cases worth a JVM's time are those whose plans we encode.
-const isOurs = ({ chain }) => chain !== undefined;
+const isEncoded = ({ chain }) => chain !== undefined;
+// Over Connect, Spark's withColumn drops the watermark from its column, so Spark itself answers these otherwise.
+const losesWatermark = ({ chain }) => /withWatermark.*withColumn\('\w+', F\.window\(/.test(chain);
+const isOurs = (recorded) => isEncoded(recorded) && !losesWatermark(recorded);
 let spark;
 
 beforeAll(async () => {
