@@ -79,6 +79,9 @@ async function race(workload, engines, jobs, runs) {
 export async function benchWorkloads(workloads, jobs, { runs, withSpark }) {
   const engines = { Millrace: startMillrace(), ...(withSpark && { PySpark: startPySpark({ tuned: true }) }) };
   try {
+    // An engine that is still starting would take the cores from the one that is being measured.
+    const { job } = await jobs.prepare(firstResult);
+    await Promise.all(Object.values(engines).map((engine) => engine.run(job)));
     table("Work", ...TITLES);
     const nexmarkRatios = [];
     for (const workload of workloads) {
