@@ -6,7 +6,12 @@ import { installAndBuild, script } from "../scripts/project.js";
 
 await script(async () => {
   const { values } = parseArgs({
-    options: { only: { type: "string", default: "" }, runs: { type: "string", default: "3" }, share: { type: "string", default: "1" }, "no-spark": { type: "boolean" } },
+    options: {
+      only: { type: "string", default: "" },
+      runs: { type: "string", default: "3" },
+      share: { type: "string", default: "1" },
+      "no-spark": { type: "boolean" },
+    },
   });
   const options = { runs: Number(values.runs), withSpark: !values["no-spark"] };
   if (!(Number.isInteger(options.runs) && options.runs > 0)) throw new Error("--runs takes a whole number above 0.");

@@ -28,7 +28,12 @@ test("the TypeScript examples compile against the built package", () => {
     ]),
   );
   const files = ["cell.ts", ...examples.map(([name]) => name)];
-  const settings = { extends: "../tsconfig.json", compilerOptions: { noEmit: true, rootDir: "..", outDir: "out" }, include: [], files };
+  const settings = {
+    extends: "../tsconfig.json",
+    compilerOptions: { noEmit: true, rootDir: "..", outDir: "out" },
+    include: [],
+    files,
+  };
   for (const [name, text] of [...examples, ["cell.ts", CELL_GLOBALS], ["tsconfig.json", JSON.stringify(settings)]]) {
     fs.writeFileSync(path.join(folder, name), text);
   }

@@ -82,7 +82,9 @@ export const duplicates = {
   name: "duplicates",
   title: "dropDuplicates, 5 M distinct 32-character keys, 20 batches",
   target: 5,
-  inputs: { keys: { dropDuplicates: true, data: { name: "keys", format: "text", rows: 5e6, files: 20, select: "md5(i::VARCHAR)" } } },
+  inputs: {
+    keys: { dropDuplicates: true, data: { name: "keys", format: "text", rows: 5e6, files: 20, select: "md5(i::VARCHAR)" } },
+  },
   mode: "append",
   sql: "SELECT value FROM keys",
   bare: ({ keys }) => `SELECT DISTINCT value FROM ${lines(keys)}`,
