@@ -1,6 +1,7 @@
 // What the scripts share. It imports only Node's modules, because it runs before anything is installed.
 import { spawnSync } from "node:child_process";
 import { existsSync, lstatSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -23,6 +24,12 @@ export async function script(work) {
     console.error(error.message);
     process.exitCode = 1;
   }
+}
+
+/** Runs the TypeScript compiler. tslab's old fork also installs a `tsc` command, and npm may link either one. */
+export function compile(args) {
+  const typescript = path.dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
+  run(process.execPath, [path.join(typescript, "bin", "tsc"), ...args]);
 }
 
 export function installAndBuild() {
