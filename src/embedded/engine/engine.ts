@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { rmSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -11,9 +12,22 @@ export interface EngineLimits {
   readonly threads?: number;
 }
 
+/** The folders of the engines that are open. A program need not stop its session before it ends. */
+const openFolders = new Set<string>();
+
+process.once("exit", () => {
+  for (const folder of openFolders) {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // A file that is still open must not change the exit status.
+    }
+  }
+});
+
 /** A session's DuckDB instance. Work on it goes through a `Workspace`. */
 export class Engine {
-  /** For spilled data and scratch files. It is made on first use and removed by `close`. */
+  /** For spilled data and scratch files. It is made on first use and removed by `close`, or at exit. */
   readonly folder: string;
   readonly scripts: ScriptRegistry;
   readonly #database: Database;
@@ -25,6 +39,7 @@ export class Engine {
     this.#database = database;
     this.#control = control;
     this.folder = folder;
+    openFolders.add(folder);
     this.scripts = new ScriptRegistry(control);
   }
 
@@ -63,5 +78,6 @@ export class Engine {
     for (const connection of [...this.#idle.splice(0), this.#control]) duckdb.disconnect_sync(connection);
     duckdb.close_sync(this.#database);
     await rm(this.folder, { recursive: true, force: true });
+    openFolders.delete(this.folder);
   }
 }
