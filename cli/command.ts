@@ -1,8 +1,3 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { constants } from "node:os";
-import { THREAD_POOL_SIZE } from "../kernel/info.js";
-
 /** Takes the arguments after its name, and resolves to the exit status once its output has been written. */
 export type Command = (args: string[]) => Promise<number>;
 
@@ -17,11 +12,7 @@ export class CommandError extends Error {
   }
 }
 
-/** Runs this command again with a larger thread pool. Loading an ES module has already fixed the size of ours. */
-export async function respawnWithThreads(): Promise<number> {
-  const env = { ...process.env, UV_THREADPOOL_SIZE: THREAD_POOL_SIZE };
-  const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], { env, stdio: "inherit" });
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
-  const [status, signal] = await once(child, "exit");
-  return status ?? 128 + constants.signals[signal as NodeJS.Signals];
+export function wholeNumber(flag: string, text: string, least: number, most: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new CommandError(`${flag} takes a whole number from ${least} to ${most}, not "${text}".`, { isUsage: true });
 }

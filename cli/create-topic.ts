@@ -1,12 +1,10 @@
 import { writeSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { createKafkaTopic } from "../src/hosting.js";
-import { type Command, CommandError } from "./command.js";
+import { type Command, CommandError, wholeNumber } from "./command.js";
 
 function count(flag: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
-  throw new CommandError(`--${flag} takes a whole number from 1 to 9999, not "${text}".`, { isUsage: true });
+  return text === undefined ? undefined : wholeNumber(`--${flag}`, text, 1, 9999);
 }
 
 function clientOption(text: string): [string, string] {

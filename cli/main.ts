@@ -2,13 +2,11 @@
 // The `millrace` command.
 import { writeSync } from "node:fs";
 import { VERSION } from "../kernel/info.js";
-import { type Command, CommandError, respawnWithThreads } from "./command.js";
+import { type Command, CommandError } from "./command.js";
 
 interface Entry {
   readonly usage: string;
   readonly summary: string;
-  /** It runs queries. */
-  readonly usesEngine?: boolean;
   load(): Promise<{ main: Command }>;
 }
 
@@ -21,7 +19,6 @@ const COMMANDS: Readonly<Record<string, Entry>> = {
   run: {
     usage: "NOTEBOOK.ipynb [--output FILE]",
     summary: "Runs a notebook's cells in order, without Jupyter. Exits with 1 if a cell fails.",
-    usesEngine: true,
     load: () => import("./run.js"),
   },
   submit: {
@@ -64,15 +61,13 @@ if (name === "--version") {
 
 async function run(entry: Entry): Promise<number> {
   try {
-    if (entry.usesEngine && !process.env.UV_THREADPOOL_SIZE) return await respawnWithThreads();
     return await (await entry.load()).main(args);
   } catch (error) {
     const { code, message, stack } = error as NodeJS.ErrnoException;
     const isUsage = code?.startsWith("ERR_PARSE_ARGS") || (error instanceof CommandError && error.isUsage);
-    writeSync(
-      2,
-      `millrace ${name}: ${code || error instanceof CommandError ? message : stack}\n${isUsage ? `Usage: ${describe(name)}` : ""}`,
-    );
+    const explainsItself = code !== undefined || error instanceof CommandError;
+    writeSync(2, `millrace ${name}: ${explainsItself ? message : stack}\n`);
+    if (isUsage) writeSync(2, `Usage: ${describe(name)}`);
     return isUsage ? 2 : 1;
   }
 }

@@ -1,12 +1,15 @@
-import { accessSync, constants } from "node:fs";
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { accessSync, constants, statSync } from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
-import { liveOutputs } from "../kernel/display/live-output.js";
-import { KERNEL_SPEC, LANGUAGE_INFO } from "../kernel/info.js";
+import { THREAD_POOL_SIZE } from "../kernel/info.js";
 import { type Command, CommandError } from "./command.js";
-import { OutputRecorder, readNotebook, writeNotebook } from "./notebook-file.js";
-import { openNotebook, runCells } from "./notebook-run.js";
-import { flushTerminal, ignoreClosedOutput, terminal } from "./terminal.js";
+import { readNotebook } from "./notebook/file.js";
+import { requestStop, STOP_SIGNALS, statusOfSignal } from "./signals.js";
+
+/** A cell that spins never sees a signal. */
+const STOP_LIMIT_MS = 5000;
 
 export const main: Command = async (args) => {
   const { values, positionals } = parseArgs({
@@ -15,26 +18,27 @@ export const main: Command = async (args) => {
     options: { output: { type: "string", short: "o" } },
   });
   if (positionals.length !== 1) throw new CommandError("Name one notebook.", { isUsage: true });
-  const file = readNotebook(positionals[0]);
-  const output = values.output && path.resolve(values.output);
-  // Better to find out now than after an hour's work.
-  if (output) accessSync(path.dirname(output), constants.W_OK);
-  process.chdir(path.dirname(positionals[0]));
-  ignoreClosedOutput();
+  // Better to find a mistake now than after an hour's work.
+  readNotebook(positionals[0]);
+  if (values.output) checkOutput(values.output);
 
-  const recorder = output ? new OutputRecorder() : undefined;
-  const notebook = openNotebook(recorder);
-  process.once("beforeExit", () => {
-    terminal.stderr("millrace run: the cell is waiting for something that can no longer happen.\n");
-    notebook.interrupt();
+  const files = [positionals[0], ...(values.output ? [values.output] : [])].map((file) => path.resolve(file));
+  const runner = fork(new URL("./notebook/runner.js", import.meta.url), files, {
+    env: { UV_THREADPOOL_SIZE: THREAD_POOL_SIZE, ...process.env },
   });
-  const failed = await runCells(file, notebook, recorder);
-  if (failed) terminal.stderr(`millrace run: the cell In [${failed}] failed.\n`);
-  await liveOutputs.redraw();
-  liveOutputs.flush();
-  file.metadata = { kernelspec: KERNEL_SPEC, ...file.metadata, language_info: LANGUAGE_INFO };
-  if (output) writeNotebook(output, file);
-  await notebook.shutdown();
-  await flushTerminal();
-  return failed ? 1 : 0;
+  for (const signal of STOP_SIGNALS) {
+    process.on(signal, () => {
+      requestStop(runner, signal);
+      setTimeout(() => runner.kill("SIGKILL"), STOP_LIMIT_MS);
+    });
+  }
+  const [status, signal] = await once(runner, "exit");
+  return status ?? statusOfSignal(signal);
 };
+
+function checkOutput(file: string): void {
+  // It is replaced by a rename, which would destroy a pipe or a device.
+  if (statSync(file, { throwIfNoEntry: false })?.isFile() === false)
+    throw new CommandError(`--output names the file to write, and ${file} is not an ordinary file.`);
+  accessSync(path.dirname(file), constants.W_OK);
+}

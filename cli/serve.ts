@@ -1,14 +1,15 @@
 import { mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import type { AddressInfo } from "node:net";
 import { parseArgs } from "node:util";
-import { type Command, CommandError } from "./command.js";
-import { checkConf, STOP_SIGNALS } from "./job/job.js";
+import { type Command, CommandError, wholeNumber } from "./command.js";
+import { checkConf } from "./job/job.js";
 import { CONF_FLAGS, confFromFlags } from "./job/properties.js";
 import { Access, isLoopback } from "./server/access.js";
 import { Batches } from "./server/batches.js";
 import { becomeOwner } from "./server/presence.js";
 import { RecordStore } from "./server/records.js";
 import { livyServer } from "./server/routes.js";
+import { STOP_SIGNALS } from "./signals.js";
 import { flushTerminal, ignoreClosedOutput, logTo, terminal } from "./terminal.js";
 
 const FLAGS = {
@@ -63,11 +64,6 @@ export const main: Command = async (args) => {
   await flushTerminal();
   return 0;
 };
-
-function wholeNumber(flag: string, text: string, least: number, most: number): number {
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new CommandError(`${flag} takes a whole number from ${least} to ${most}.`, { isUsage: true });
-}
 
 function realFolder(folder: string): string {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new CommandError(`There is no folder ${folder}.`);

@@ -1,9 +1,10 @@
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { type Command, CommandError } from "./command.js";
-import { checkJob, type Job, MASTER, REMOTE, STOP_SIGNALS, SUPERVISE } from "./job/job.js";
+import { checkJob, type Job, MASTER, REMOTE, SUPERVISE } from "./job/job.js";
 import { CONF_FLAGS, confFromFlags } from "./job/properties.js";
 import { Supervisor } from "./job/supervisor.js";
+import { STOP_SIGNALS } from "./signals.js";
 import { flushTerminal, ignoreClosedOutput, logTo, terminal } from "./terminal.js";
 
 const FLAGS = {

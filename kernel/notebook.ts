@@ -130,6 +130,12 @@ export class Notebook implements Language {
     if (this.#running?.isRunning) this.#running.interrupt(number);
   }
 
+  /** Brings every live output up to date, for a front end that is about to save them. */
+  async sendLastFrames(): Promise<void> {
+    await liveOutputs.redraw();
+    liveOutputs.flush();
+  }
+
   async shutdown(): Promise<void> {
     const { queries, session } = this.#workspace;
     await runInBackground(undefined, async () => {

@@ -3,8 +3,8 @@ import { inspect } from "node:util";
 import { contextStatus, describeQuery } from "../../src/hosting.js";
 import { SparkSession, StreamingContext, type StreamingQuery } from "../../src/index.js";
 import { CommandError } from "../command.js";
+import { statusOfSignal } from "../signals.js";
 import { flushTerminal, type Log } from "../terminal.js";
-import { statusOfSignal } from "./job.js";
 import { logQuery } from "./query-log.js";
 
 /** How long the application's code may go on after its queries have been stopped, to tidy up. */

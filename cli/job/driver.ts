@@ -7,15 +7,14 @@ import { maskKnownSecrets } from "../../kernel/spark/secrets.js";
 import { setLaunch } from "../../src/hosting.js";
 import type { StreamingContext } from "../../src/index.js";
 import { CommandError } from "../command.js";
+import { onStopRequest } from "../signals.js";
 import { ignoreClosedOutput, logTo, terminal } from "../terminal.js";
 import { Application } from "./application.js";
-import { type Job, policyOf, STOP_SIGNALS } from "./job.js";
+import { type Job, policyOf } from "./job.js";
 
 const [{ app, args, conf }] = (await once(process, "message")) as [Job];
 const isNotebook = app.endsWith(".ipynb");
 process.argv = [process.execPath, app, ...args];
-// Libraries take this for a sign that a process manager is listening.
-process.send = undefined;
 ignoreClosedOutput();
 maskErrorOutput();
 
@@ -27,10 +26,7 @@ setLaunch({
   queryStarted: (query) => application.follow(query),
   contextStarted: (context, session) => application.followContext(context as StreamingContext, session),
 });
-for (const signal of STOP_SIGNALS) process.on(signal, () => application.stop(signal));
-// Nobody could stop a driver whose supervisor was killed.
-process.on("disconnect", () => application.stop("SIGHUP"));
-process.channel?.unref();
+onStopRequest((signal) => application.stop(signal));
 if (process.connected) application.run(isNotebook ? runNotebook : runScript);
 
 /** Standard output is left alone, because it is the application's data. */
@@ -49,8 +45,8 @@ async function runScript(): Promise<void> {
 
 async function runNotebook(): Promise<void> {
   const [{ readNotebook }, { openNotebook, runCells }] = await Promise.all([
-    import("../notebook-file.js"),
-    import("../notebook-run.js"),
+    import("../notebook/file.js"),
+    import("../notebook/cells.js"),
   ]);
   const file = readNotebook(app);
   process.chdir(path.dirname(app));

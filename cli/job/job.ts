@@ -1,5 +1,4 @@
 import { statSync } from "node:fs";
-import { constants } from "node:os";
 import { CommandError } from "../command.js";
 
 export type Conf = Readonly<Record<string, string>>;
@@ -23,15 +22,9 @@ export interface RunPolicy {
 export const REMOTE = "spark.remote";
 export const MASTER = "spark.master";
 export const SUPERVISE = "spark.driver.supervise";
-export const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 /** Millrace's own code needs about this much, however little the engine is given. */
 const SMALLEST_HEAP_MEGABYTES = 256;
-
-/** As shells report an end by a signal. */
-export function statusOfSignal(signal: NodeJS.Signals): number {
-  return 128 + constants.signals[signal];
-}
 
 /** Refuses, before any process starts, a job that could never run. */
 export function checkJob({ app, conf }: Job): void {

@@ -3,8 +3,9 @@ import { once } from "node:events";
 import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { THREAD_POOL_SIZE } from "../../kernel/info.js";
+import { requestStop, statusOfSignal } from "../signals.js";
 import type { Log } from "../terminal.js";
-import { type Job, policyOf, type RunPolicy, statusOfSignal } from "./job.js";
+import { type Job, policyOf, type RunPolicy } from "./job.js";
 
 /** Also how long a run must last for the back-off to begin again. */
 const LONGEST_BACKOFF_MS = 60_000;
@@ -52,9 +53,7 @@ export class Supervisor {
   stop(signal: NodeJS.Signals): void {
     if (this.wasStopped) return;
     this.#stopping.abort();
-    // Windows has no signal that a process can handle, but a driver also stops when it is left alone.
-    if (process.platform !== "win32") this.#driver?.kill(signal);
-    else if (this.#driver?.connected) this.#driver.disconnect();
+    if (this.#driver) requestStop(this.#driver, signal);
     setTimeout(() => this.kill(), this.#policy.stopTimeoutMs).unref();
   }
 

@@ -1,10 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
-import { Notebook } from "../kernel/notebook.js";
-import { Comms } from "../kernel/protocol/comms.js";
-import { createFlags } from "../kernel/protocol/threads.js";
-import type { Header, Json, Outgoing } from "../kernel/protocol/wire.js";
-import type { NotebookFile, OutputRecorder } from "./notebook-file.js";
-import { terminal } from "./terminal.js";
+import { Notebook } from "../../kernel/notebook.js";
+import { Comms } from "../../kernel/protocol/comms.js";
+import { createFlags } from "../../kernel/protocol/threads.js";
+import type { Header, Json, Outgoing } from "../../kernel/protocol/wire.js";
+import { terminal } from "../terminal.js";
+import type { NotebookFile } from "./file.js";
+import type { OutputRecorder } from "./recorder.js";
 
 /** A notebook whose outputs are printed, and also recorded if there is a `recorder`. */
 export function openNotebook(recorder?: OutputRecorder): Notebook {
@@ -15,12 +16,17 @@ export function openNotebook(recorder?: OutputRecorder): Notebook {
   return new Notebook({ publish, comms: new Comms(publish), flags: createFlags() });
 }
 
-/** Runs the cells in order. Resolves to the number of the one that failed, if one did. */
-export async function runCells(file: NotebookFile, notebook: Notebook, recorder?: OutputRecorder): Promise<number | undefined> {
+/** Runs the cells in order, until `signal` is aborted. Resolves to the number of the one that failed, if one did. */
+export async function runCells(
+  file: NotebookFile,
+  notebook: Notebook,
+  { recorder, signal }: { recorder?: OutputRecorder; signal?: AbortSignal } = {},
+): Promise<number | undefined> {
   const cells = file.cells.filter((cell) => cell.cell_type === "code");
   for (const cell of cells) Object.assign(cell, { outputs: [], execution_count: null });
   let count = 0;
   for (const cell of cells) {
+    if (signal?.aborted) break;
     const code = [cell.source ?? ""].flat().join("");
     const tags = cell.metadata?.tags ?? [];
     if (code.trim() === "" || tags.includes("skip-execution")) continue;

@@ -4,7 +4,7 @@ import type { Socket } from "node:net";
 import type { Job } from "../job/job.js";
 import { logTo } from "../terminal.js";
 import { BatchLog } from "./batch-log.js";
-import { reachOwner } from "./presence.js";
+import { forgetOwner, reachOwner } from "./presence.js";
 import { type BatchRecord, ended, readRecord, writeRecord } from "./records.js";
 
 /** A batch as the server sees it. The work is done by its keeper, a process that this server or an earlier one started. */
@@ -75,6 +75,7 @@ export class Batch {
       const log = logTo((text) => new BatchLog(this.folder).write(text));
       log("ERROR", "The batch's process has gone without a result: it was killed, or the machine was restarted.");
       writeRecord(this.folder, lost);
+      forgetOwner(this.folder);
     } catch {
       // The folder has been removed or the disk is full. The batch is dead all the same.
     }

@@ -1,11 +1,12 @@
 // The process that looks after one batch: it runs the job, writes its log and records its end. It outlives a server that crashes.
 import { once } from "node:events";
-import { type Job, STOP_SIGNALS } from "../job/job.js";
+import type { Job } from "../job/job.js";
 import { Supervisor } from "../job/supervisor.js";
+import { STOP_SIGNALS } from "../signals.js";
 import { logTo } from "../terminal.js";
 import { BatchLog } from "./batch-log.js";
 import { becomeOwner } from "./presence.js";
-import { ended, readRecord, writeRecord } from "./records.js";
+import { type EndState, ended, readRecord, writeRecord } from "./records.js";
 
 const [folder] = process.argv.slice(2);
 let supervisor: Supervisor | undefined;
@@ -26,13 +27,14 @@ supervisor = new Supervisor(job, log, (output) => batchLog.capture(output));
 try {
   const status = await supervisor.run();
   log(status === 0 ? "INFO" : "ERROR", `The application ended with status ${status}.`);
-  end(supervisor.wasStopped ? "killed" : status === 0 ? "success" : "dead");
+  if (supervisor.wasStopped) end("killed");
+  end(status === 0 ? "success" : "dead");
 } catch (error) {
   log("ERROR", String(error));
   end("dead");
 }
 
-function end(state: Parameters<typeof ended>[1]): never {
+function end(state: EndState): never {
   writeRecord(folder, ended(readRecord(folder), state));
   presence?.close();
   process.exit(0);

@@ -22,12 +22,16 @@ export function reachOwner(folder: string): Promise<Socket | undefined> {
   });
 }
 
+/** Removes the socket's file, which an owner that was killed has left. */
+export function forgetOwner(folder: string): void {
+  if (process.platform !== "win32") rmSync(addressOf(folder), { force: true });
+}
+
 /** Makes this process the folder's owner. Undefined if another is. */
 export async function becomeOwner(folder: string, onMessage?: () => void): Promise<Server | undefined> {
   const owner = await reachOwner(folder);
   if (owner) return void owner.destroy();
-  // An owner that was killed has left its socket's file.
-  if (process.platform !== "win32") rmSync(addressOf(folder), { force: true });
+  forgetOwner(folder);
   const server = createServer((socket) => socket.on("error", () => undefined).on("data", () => onMessage?.()));
   await once(server.listen(addressOf(folder)), "listening");
   return server;

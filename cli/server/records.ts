@@ -6,6 +6,8 @@ import { writeWhole } from "../write-whole.js";
 
 const VERSION = 1;
 
+export type EndState = "success" | "dead" | "killed";
+
 /** It has neither the settings nor the arguments, so no secret is stored. */
 export interface BatchRecord {
   readonly id: number;
@@ -14,7 +16,7 @@ export interface BatchRecord {
   readonly file: string;
   readonly submittedAt: string;
   /** Absent until the batch has ended. */
-  readonly end?: { readonly state: "success" | "dead" | "killed"; readonly at: string };
+  readonly end?: { readonly state: EndState; readonly at: string };
 }
 
 function write(file: string, content: object): void {
@@ -47,7 +49,7 @@ export function writeRecord(folder: string, record: BatchRecord): void {
   write(path.join(folder, "record.json"), record);
 }
 
-export function ended(record: BatchRecord, state: NonNullable<BatchRecord["end"]>["state"]): BatchRecord {
+export function ended(record: BatchRecord, state: EndState): BatchRecord {
   return { ...record, end: { state, at: new Date().toISOString() } };
 }
 

@@ -16,6 +16,7 @@ export class CheckerClient {
   ask<M extends keyof Checker>(method: M, ...args: Parameters<Checker[M]>): Promise<ReturnType<Checker[M]> | undefined> {
     this.#thread ??= this.#start();
     const question: Question = { id: ++this.#lastId, method, args };
+    this.#thread.ref();
     this.#thread.postMessage(question);
     return new Promise((resolve) => this.#waiting.set(question.id, resolve as (result: unknown) => void));
   }
@@ -25,6 +26,8 @@ export class CheckerClient {
     thread.on("message", ({ id, result }: Answer) => {
       this.#waiting.get(id)?.(result);
       this.#waiting.delete(id);
+      // An idle compiler must not keep a submitted notebook from ending.
+      if (this.#waiting.size === 0) thread.unref();
     });
     thread.on("error", () => undefined);
     thread.on("exit", () => {

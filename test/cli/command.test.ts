@@ -1,5 +1,16 @@
-import { type SpawnSyncReturns, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { type SpawnSyncReturns, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
@@ -76,7 +87,10 @@ describe("run", () => {
        const query = await spark.readStream.text("in").writeStream.format("memory").queryName("lines").start()`,
       'fs.writeFileSync("a.txt", "arrived"); fs.renameSync("a.txt", "in/a.txt"); await query.processAllAvailable()',
     );
+    chmodSync(path.join(folder, "stream.ipynb"), 0o600);
+    const { mode } = statSync(path.join(folder, "stream.ipynb"));
     expect(millrace("run", "stream.ipynb", "-o", "stream.ipynb")).toMatchObject({ status: 0, stderr: "" });
+    expect(statSync(path.join(folder, "stream.ipynb")).mode).toBe(mode);
     expect(readJson("stream.ipynb").cells[0].outputs[0].data["text/html"]).toContain("arrived");
   });
 
@@ -93,6 +107,39 @@ describe("run", () => {
   test("a cell that can never end fails the run", () => {
     writeNotebook("stuck.ipynb", "await new Promise(() => {})");
     expect(millrace("run", "stuck.ipynb")).toMatchObject({ status: 1, stderr: expect.stringContaining("no longer happen") });
+  });
+
+  test("a signal interrupts the cell, and what was done is saved", async () => {
+    writeNotebook("long.ipynb", "console.log('go'); await new Promise(() => setInterval(() => {}, 1000))", "console.log('no')");
+    const command = spawn(process.execPath, [path.resolve("dist/cli/main.js"), "run", "long.ipynb", "-o", "long.ipynb"], {
+      cwd: folder,
+    });
+    await once(command.stdout, "data");
+    command.kill("SIGTERM");
+    expect(await once(command, "exit")).toEqual([143, null]);
+    expect(readJson("long.ipynb").cells.slice(0, 2)).toMatchObject([
+      { outputs: [{ text: "go\n" }, { ename: "Interrupted" }] },
+      { outputs: [] },
+    ]);
+  });
+
+  test("an output that is no ordinary file is refused before anything runs", () => {
+    writeNotebook("early.ipynb", "console.log('ran')");
+    const stderr = expect.stringContaining("not an ordinary file");
+    expect(millrace("run", "early.ipynb", "-o", ".")).toMatchObject({ status: 1, stdout: "", stderr });
+  });
+
+  test("a session that is never stopped leaves nothing in the temporary folder", () => {
+    const temporary = path.join(folder, "temporary");
+    mkdirSync(temporary);
+    writeFileSync(path.join(folder, "odd.json"), '{"id":1}\nodd\n');
+    writeNotebook(
+      "second.ipynb",
+      `await spark.newSession().read.schema("id int").json("odd.json").count();
+       require("node:fs").readdirSync(require("node:os").tmpdir()).length`,
+    );
+    const { stdout } = node("dist/cli/main.js", ["run", "second.ipynb"], { TMPDIR: temporary, TEMP: temporary });
+    expect([stdout, readdirSync(temporary)]).toEqual(["1\n", []]);
   });
 });
 

@@ -185,7 +185,10 @@ describe("restarts", () => {
   test("jobs outlive a server that is killed, and stop with one that is stopped", async () => {
     // Too long for the path of a socket.
     const state = `restarts-${"x".repeat(100)}`;
-    const first = await serve(state);
+    const sockets = path.join(root, "sockets");
+    fs.mkdirSync(sockets);
+    const restart = () => serve(state, [], { TMPDIR: sockets });
+    const first = await restart();
     for (const name of ["ends", "lost", "stays"]) await first.post({ file: waits, args: [`${name}.go`], name });
     for (const id of upTo(3)) await eventually(() => first.log(id)).toContain("parent");
     const keepers = await Promise.all(upTo(3).map(async (id) => Number(/parent (\d+)/.exec(await first.log(id))?.[1])));
@@ -195,11 +198,12 @@ describe("restarts", () => {
     await eventually(() => keepers.map(isAlive)).toEqual([false, false, true]);
 
     const states = async (server: typeof first) => (await server.get("/batches")).sessions.map((batch) => batch.state);
-    const second = await serve(state);
+    const second = await restart();
     expect(await states(second)).toEqual(["success", "dead", "running"]);
     expect(await second.log(0)).toContain("done");
     expect((await second.stop()).status).toBe(0);
-    expect(await states(await serve(state))).toEqual(["success", "dead", "killed"]);
+    expect(fs.readdirSync(sockets)).toEqual([]);
+    expect(await states(await restart())).toEqual(["success", "dead", "killed"]);
   });
 
   test("records of format 1 open, and a newer format is refused", async () => {

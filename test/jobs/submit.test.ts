@@ -143,6 +143,11 @@ describe("lifetime", () => {
     expect(ended).toMatchObject({ status: 0, stderr: expect.stringContaining("finished batch 0: 1 input rows") });
   });
 
+  test("a notebook ends although a TypeError has started the type checker", async () => {
+    const cells = [{ cell_type: "code", source: "null.x", metadata: { tags: ["raises-exception"] } }];
+    expect((await submit(write("hinted.ipynb", JSON.stringify({ nbformat: 4, cells }))).ended).status).toBe(0);
+  });
+
   test("the application does not outlive a command that is killed", async () => {
     const job = submit(write("orphan.ts", 'console.log("up"); setInterval(() => {}, 1000);'));
     await job.prints(/^up/);

@@ -38,8 +38,7 @@ export async function runNotebook(
   try {
     writeFileSync(file, edit(readFileSync(path.join(ROOT, "notebooks", `${name}.ipynb`), "utf8")));
     await promisify(execFile)(process.execPath, [path.join(ROOT, "dist/cli/main.js"), "run", file, "--output", file], {
-      // With the pool's size set, the command needs no child process, which would outlive a test that times out.
-      env: { ...process.env, UV_THREADPOOL_SIZE: "32", TMPDIR: folder, TEMP: folder, ...env },
+      env: { ...process.env, TMPDIR: folder, TEMP: folder, ...env },
       timeout: TIME_LIMIT_MS,
       killSignal: "SIGKILL",
       maxBuffer: 2 ** 26,
