@@ -2,6 +2,7 @@
 import * as arrow from "apache-arrow";
 import type { CalendarInterval, Datum, DatumRow, MapEntries } from "./datum.js";
 import { SparkError, unsupported } from "./errors.js";
+import { floorDiv, MILLIS_PER_DAY } from "./time/calendar.js";
 import * as types from "./types.js";
 import { fromUserValue, toUserValue } from "./values.js";
 
@@ -179,7 +180,7 @@ function sparkSchema(fields: readonly arrow.Field[]): types.StructType {
 }
 
 function microsOf(count: bigint, unit: arrow.TimeUnit): bigint {
-  if (unit === arrow.TimeUnit.NANOSECOND) return count / 1000n - (count % 1000n < 0n ? 1n : 0n);
+  if (unit === arrow.TimeUnit.NANOSECOND) return floorDiv(count, 1000n);
   return count * [1_000_000n, 1000n, 1n][unit];
 }
 
@@ -197,7 +198,7 @@ function slotReader(data: arrow.Data): (i: number) => Datum {
     case Type.Int:
       return type.bitWidth === 32 && !type.isSigned ? (i) => BigInt(values[i]) : (i) => values[i];
     case Type.Date:
-      return (i) => (type.unit === arrow.DateUnit.DAY ? values[i] : Math.floor(Number(values[i]) / 86_400_000));
+      return (i) => (type.unit === arrow.DateUnit.DAY ? values[i] : Math.floor(Number(values[i]) / MILLIS_PER_DAY));
     case Type.Timestamp:
     case Type.Duration:
       return (i) => microsOf(values[i], type.unit);

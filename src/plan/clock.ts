@@ -6,7 +6,8 @@ export interface Clock {
   sleepUntil(timeMs: number, signal: AbortSignal): Promise<void>;
 }
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Node's timers fire at once when set for longer. */
+export const LONGEST_TIMER_MS: number = 2 ** 31 - 1;
 
 /** Waits in real time. The signal ends the wait early, without an error. */
 export function pause(ms: number, signal: AbortSignal): Promise<void> {

@@ -47,7 +47,6 @@ export interface Star {
 /**
  * A function or an operator, under the name that Spark's registry gives it: `+`, `negative`, `=`, `<=>`, `and`, `not`,
  * `in` (value, then the list), `isnull`, `like`, `between`, `when` (condition and value pairs, then an optional else).
- * `docs/architecture.md` lists the names that other syntax becomes.
  */
 export interface Call {
   readonly kind: "call";

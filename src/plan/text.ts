@@ -2,7 +2,7 @@
 import type { CalendarInterval, Datum, MapEntries } from "./datum.js";
 import { formatCalendarInterval, formatDayTime, formatYearMonth } from "./time/interval.js";
 import { formatDate, formatTimestamp } from "./time/iso.js";
-import { type DataType, isNumeric } from "./types.js";
+import { type DataType, isNumeric, quoteString } from "./types.js";
 
 /** Lays out the digits of `toExponential` as Java does: plainly from 0.001 to below ten million, with `E` elsewhere. */
 function javaLayout(value: number, exponential: (size: number) => string): string {
@@ -102,7 +102,7 @@ function literalSql(value: Datum, type: DataType, zone: string): string {
   const text = datumText(value, type, zone);
   switch (type.kind) {
     case "string":
-      return `'${text.replace(/['\\]/g, "\\$&")}'`;
+      return quoteString(text);
     case "binary":
       return `X'${bufferOf(value).toString("hex").toUpperCase()}'`;
     case "float":

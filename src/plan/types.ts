@@ -186,9 +186,18 @@ export function simpleString(type: DataType): string {
   }
 }
 
+export function backquote(name: string): string {
+  return `\`${name.replaceAll("`", "``")}\``;
+}
+
 /** Backquotes a name unless SQL can take it bare. */
 export function quoteIfNeeded(name: string): string {
-  return /^[A-Za-z_][A-Za-z0-9_]*$/.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+  return /^[A-Za-z_][A-Za-z0-9_]*$/.test(name) ? name : backquote(name);
+}
+
+/** Text as a string literal of Spark SQL. */
+export function quoteString(text: string): string {
+  return `'${text.replace(/['\\]/g, "\\$&")}'`;
 }
 
 /** A type as SQL and Spark's messages spell it: `STRUCT<a: INT, b: ARRAY<STRING>>`. */

@@ -3,6 +3,7 @@ import { inspect, types } from "node:util";
 import type { Datum, MapEntries } from "./datum.js";
 import { SparkError } from "./errors.js";
 import { datumText } from "./text.js";
+import { floorDiv, MILLIS_PER_DAY } from "./time/calendar.js";
 import {
   hasZone,
   parseCalendarInterval,
@@ -18,8 +19,6 @@ type Decoder = (datum: Datum) => unknown;
 type Encoder = (value: unknown) => Datum;
 /** Gives `undefined` for a value that does not fit. */
 type Attempt = (value: unknown) => Datum | undefined;
-
-const MILLIS_PER_DAY = 86_400_000;
 
 function objectMaker(type: StructType): Decoder {
   const names = type.fields.map((field) => field.name);
@@ -38,7 +37,7 @@ function decoderOf(type: DataType): Decoder | undefined {
     case "long":
       return (datum) => (Number.isSafeInteger(Number(datum)) ? Number(datum) : datum);
     case "timestamp":
-      return (datum) => new Date(Number((datum as bigint) / 1000n) - ((datum as bigint) % 1000n < 0n ? 1 : 0));
+      return (datum) => new Date(Number(floorDiv(datum as bigint, 1000n)));
     case "decimal":
     case "date":
     case "timestampNtz":
@@ -72,10 +71,8 @@ export function toUserValue(type: DataType): Decoder {
 
 /** A short rendering of any JavaScript value, for messages. */
 export function describeValue(value: unknown): string {
-  return inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Number.POSITIVE_INFINITY }).slice(
-    0,
-    200,
-  );
+  const line = inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Number.POSITIVE_INFINITY });
+  return line.slice(0, 200);
 }
 
 /** Whether a value is an object that is read by its keys. */
@@ -87,6 +84,12 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export function elementsOf(value: unknown): readonly unknown[] | undefined {
   if (Array.isArray(value)) return value;
   return types.isTypedArray(value) ? [...value] : undefined;
+}
+
+/** The entries of a `Map` or of an object. */
+export function pairsOf(value: unknown): [unknown, unknown][] | undefined {
+  if (types.isMap(value)) return [...value];
+  return isRecord(value) ? Object.entries(value) : undefined;
 }
 
 function millisOf(value: unknown): number | undefined {
@@ -225,10 +228,7 @@ function attemptOf(type: DataType, zone?: () => string, field?: string): Attempt
     case "map": {
       const key = required(encoderOf(type.key, zone, field), false, "A map's key");
       const item = required(encoderOf(type.value, zone, field), type.valueContainsNull, "A value of this map");
-      return (value) => {
-        const entries = types.isMap(value) ? [...value] : isRecord(value) ? Object.entries(value) : undefined;
-        return entries?.map((entry) => [key(entry[0]), item(entry[1])]);
-      };
+      return (value) => pairsOf(value)?.map((entry) => [key(entry[0]), item(entry[1])]);
     }
     case "struct":
       return structAttempt(type, zone);

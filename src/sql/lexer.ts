@@ -66,6 +66,11 @@ const PATTERNS = [
   ["symbol", SYMBOL],
 ] as const;
 
+function keyOf(kind: TokenKind, written: string): string {
+  if (kind === "word") return written.toUpperCase();
+  return kind === "symbol" ? written : "";
+}
+
 /** Never throws. The last token is always the `end`. */
 export function tokenize(text: string): Token[] {
   const tokens: Token[] = [];
@@ -77,12 +82,7 @@ export function tokenize(text: string): Token[] {
     }
     if (kind !== "space") {
       const written = text.slice(start, end);
-      tokens.push({
-        kind,
-        text: written,
-        key: kind === "word" ? written.toUpperCase() : kind === "symbol" ? written : "",
-        start,
-      });
+      tokens.push({ kind, text: written, key: keyOf(kind, written), start });
     }
     start = end;
   }

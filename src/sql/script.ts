@@ -13,7 +13,16 @@ export function isCommand(text: string): boolean {
   const tokens = tokenize(text);
   const first = tokens[0].key;
   if (first !== "WITH" && first !== "FROM") return startsCommand(first);
-  return tokens.some(({ key }, index) => WRITES.get(key)?.includes(tokens[index + 1].key) && tokens[index - 1].key !== "SELECT");
+  let depth = 0;
+  for (const [index, { key }] of tokens.entries()) {
+    if (key === "(") depth++;
+    if (key === ")") depth--;
+    if (depth > 0) continue;
+    // From the select list on, `delete` and `insert` are names.
+    if (key === "SELECT") break;
+    if (WRITES.get(key)?.includes(tokens[index + 1].key)) return true;
+  }
+  return false;
 }
 
 /** The statements between semicolons, without those that hold only comments. A `BEGIN … END` script stays whole. */

@@ -138,12 +138,16 @@ describe("commands", () => {
     expect(isCommand(text)).toBe(true);
   });
 
-  test.each(["/* drop */ select 1", "with t as (select insert('a')) table t", "(select 1)", "", "'"])(
-    "%j is no command",
-    (text) => {
-      expect(isCommand(text)).toBe(false);
-    },
-  );
+  test.each([
+    "/* drop */ select 1",
+    "with t as (select insert('a')) table t",
+    "with t as (select a, delete from u) select t.delete from t",
+    "(select 1)",
+    "",
+    "'",
+  ])("%j is no command", (text) => {
+    expect(isCommand(text)).toBe(false);
+  });
 
   test("statements split only at semicolons outside quotes and comments", () => {
     const script = "select ';', `;` -- ;\n; /* ; */ ;; select r'\\'; select 'open;";

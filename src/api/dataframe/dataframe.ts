@@ -1,4 +1,4 @@
-import type { Expression } from "../../plan/expression.js";
+import { aliasOf, callOf, type Expression } from "../../plan/expression.js";
 import type { Grouping, Plan, SetOperation } from "../../plan/plan.js";
 import { callback, entries, flag, integer, keywords, type Many, text, texts } from "../arguments.js";
 import { Column } from "../column.js";
@@ -7,21 +7,23 @@ import {
   type ColumnOrName,
   columnExpressions,
   named,
+  STAR,
   strictExpression,
   valueExpression,
 } from "../expressions.js";
 import { CORE, INSPECT, PLAN, planOf } from "../internals.js";
 import { planSchema, type SchemaLike } from "../types/data-types.js";
 import { DataFrameActions, type Row } from "./actions.js";
+import { conformPlan } from "./conform.js";
 import { type Aggregates, RelationalGroupedDataset } from "./grouped.js";
 import { type JoinOn, type JoinOptions, joinPlan } from "./joins.js";
 import { KeyValueGroupedDataset } from "./keyed.js";
 import { DataFrameNaFunctions, type DropArguments, type FillValue, type ReplaceArguments, type Subset } from "./na.js";
 import { planOutline } from "./outline.js";
 import { limit, project } from "./plans.js";
-import { conformPlan, DESCRIBE, jsonPlan, SUMMARY, summaryPlan } from "./reshape.js";
 import { repartitionPlan, type SampleOptions, type SortOptions, samplePlan, sortPlan, splitPlans } from "./rows.js";
 import { DataFrameStatFunctions, type Fractions } from "./stat.js";
+import { DESCRIBE, SUMMARY, summaryPlan } from "./summary.js";
 
 /** Rows with named columns, in a batch or a stream. Each transformation returns a new DataFrame at once, and runs nothing. */
 export class DataFrame extends DataFrameActions {
@@ -48,12 +50,8 @@ export class DataFrame extends DataFrameActions {
 
   /** Computes these SQL expressions for each row: `selectExpr("a + 1 AS b")`. */
   selectExpr(...exprs: Many<string>): DataFrame {
-    return this.#derive(
-      project(
-        this[PLAN],
-        texts(exprs, "An argument of selectExpr").map((sql) => ({ kind: "text", text: sql })),
-      ),
-    );
+    const items = texts(exprs, "An argument of selectExpr").map((sql): Expression => ({ kind: "text", text: sql }));
+    return this.#derive(project(this[PLAN], items));
   }
 
   /** Keeps the rows for which a column, or a SQL expression, is true. */
@@ -393,7 +391,8 @@ export class DataFrame extends DataFrameActions {
   toJSON(): DataFrame;
   toJSON(key?: string): DataFrame | string {
     // `JSON.stringify` calls this too, and passes a key.
-    return key === undefined ? this.#derive(jsonPlan(this[PLAN])) : this.toString();
+    if (key !== undefined) return this.toString();
+    return this.#derive(project(this[PLAN], [aliasOf(callOf("to_json", callOf("struct", STAR)), "value")]));
   }
 
   /** This DataFrame's one value, as a column for another query. */

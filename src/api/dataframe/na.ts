@@ -1,6 +1,7 @@
 import { callOf, type Expression, literalOf } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import { type DataType, INT, isFloating, isNumeric, NULL, type StructField } from "../../plan/types.js";
+import { pairsOf } from "../../plan/values.js";
 import { choice, entries, integer, isKeywords, keywords, texts, wrongArgument } from "../arguments.js";
 import { named, valueExpression } from "../expressions.js";
 import type { SessionCore } from "../session/core.js";
@@ -62,10 +63,8 @@ function filled(column: Expression, type: DataType, value: Scalar): Expression {
 
 function replacementsOf(args: readonly unknown[]): { pairs: (readonly [unknown, unknown])[]; subset: unknown } {
   const [first, second, third] = args;
-  const pairsOf = (mapping: Replacements): [unknown, unknown][] =>
-    mapping instanceof Map ? [...mapping] : Object.entries(mapping);
-  if (isMapping(first)) return { pairs: pairsOf(first), subset: third ?? second };
-  if (isMapping(second)) return { pairs: pairsOf(second), subset: first };
+  if (isMapping(first)) return { pairs: pairsOf(first) ?? [], subset: third ?? second };
+  if (isMapping(second)) return { pairs: pairsOf(second) ?? [], subset: first };
   const olds = [first].flat();
   if (Array.isArray(second) && second.length !== olds.length)
     throw wrongArgument("The new values", `${olds.length} in number, as the old ones are`, second);

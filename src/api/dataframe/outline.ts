@@ -34,7 +34,8 @@ export function planOutline(plan: Plan): string {
   let node: Plan | undefined = plan;
   while (node && steps.length < MAX_STEPS) {
     steps.unshift(stepName(node));
-    node = "input" in node ? node.input : "left" in node ? node.left : undefined;
+    const { input, left } = node as { input?: Plan; left?: Plan };
+    node = input ?? left;
   }
   return [...(node ? ["…"] : []), ...steps].join(" → ");
 }

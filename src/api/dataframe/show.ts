@@ -32,8 +32,11 @@ function prettyText(value: Datum, type: DataType, zone: string): string {
       return `[${Array.from(value as Uint8Array, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ")}]`;
     case "array":
       return `[${(value as Datum[]).map((element) => prettyText(element, type.element, zone)).join(", ")}]`;
-    case "map":
-      return `{${(value as MapEntries).map(([key, item]) => `${prettyText(key, type.key, zone)} -> ${prettyText(item, type.value, zone)}`).join(", ")}}`;
+    case "map": {
+      const entry = ([key, item]: MapEntries[number]): string =>
+        `${prettyText(key, type.key, zone)} -> ${prettyText(item, type.value, zone)}`;
+      return `{${(value as MapEntries).map(entry).join(", ")}}`;
+    }
     case "struct":
       return `{${type.fields.map((field, i) => prettyText((value as Datum[])[i], field.type, zone)).join(", ")}}`;
     default:

@@ -3,7 +3,7 @@ import type { Table } from "apache-arrow";
 import type { DatumRow } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
 import type { Plan } from "../../plan/plan.js";
-import { containsType, fieldOf, NULL, type StructType, structOf } from "../../plan/types.js";
+import { containsType, fieldOf, NULL, type StructField, type StructType, structOf } from "../../plan/types.js";
 import { fromUserValue, isRecord } from "../../plan/values.js";
 import { texts, wrongArgument } from "../arguments.js";
 import { SCHEMAS } from "../internals.js";
@@ -22,14 +22,10 @@ function inferSchema(rows: readonly unknown[]): StructType {
   if (rows.length === 0)
     throw new SparkError("CANNOT_INFER_EMPTY_SCHEMA", 'There are no rows to infer a schema from. Give one, such as "id INT".');
   const [first] = rows;
-  const positional = (_: unknown, i: number): ReturnType<typeof fieldOf> =>
-    fieldOf(
-      `_${i + 1}`,
-      inferType(
-        rows.map((row) => (row as unknown[] | null)?.[i]),
-        `Column ${i + 1}`,
-      ),
-    );
+  const positional = (_: unknown, i: number): StructField => {
+    const values = rows.map((row) => (row as unknown[] | null)?.[i]);
+    return fieldOf(`_${i + 1}`, inferType(values, `Column ${i + 1}`));
+  };
   const schema = Array.isArray(first) ? structOf(first.map(positional)) : inferType(rows, "The data");
   if (schema.kind !== "struct") throw wrongArgument("A row", "an object or an array", first);
   const unknown = schema.fields.find((field) => containsType(field.type, (type) => type.kind === "null"));

@@ -78,6 +78,12 @@ function openSession(settings: Settings, reuse: boolean): Promise<SparkSession> 
   return currentCaller().track(opened);
 }
 
+function sqlArguments(args: SqlArguments): SqlText["args"] {
+  if (Array.isArray(args)) return args.map((value) => valueExpression(value, "A SQL argument"));
+  const named = entries(args as Record<string, unknown>, "The SQL arguments");
+  return Object.fromEntries(named.map(([name, value]) => [name, valueExpression(value, `:${name}`)]));
+}
+
 /** The way in to DataFrames, SQL and streams. It carries out calls in the order they were made, awaited or not. */
 export class SparkSession {
   readonly [CORE]: SessionCore;
@@ -148,15 +154,7 @@ export class SparkSession {
    */
   sql(sqlText: string, args?: SqlArguments): DataFrame {
     const core = this[CORE];
-    const values = Array.isArray(args)
-      ? args.map((value) => valueExpression(value, "A SQL argument"))
-      : args &&
-        Object.fromEntries(
-          entries(args as Record<string, unknown>, "The SQL arguments").map(([name, value]) => [
-            name,
-            valueExpression(value, `:${name}`),
-          ]),
-        );
+    const values = args && sqlArguments(args);
     const plan: SqlText = { kind: "sql", text: text(sqlText, "The SQL text"), ...(values && { args: values }) };
     if (isCommand(sqlText)) {
       const outcome = core.enqueue(async (engine) => {

@@ -116,8 +116,9 @@ export class StreamingQuery {
 
   /** Its name, its state and its last batch. */
   toString(): string {
-    const state = this.isActive ? "active" : this.#handle.error ? "failed" : "stopped";
-    return `StreamingQuery<${this.name ?? this.id}: ${state}${this.lastProgress ? `, batch ${this.lastProgress.batchId}` : ""}>`;
+    const ending = this.#handle.error ? "failed" : "stopped";
+    const batch = this.lastProgress ? `, batch ${this.lastProgress.batchId}` : "";
+    return `StreamingQuery<${this.name ?? this.id}: ${this.isActive ? "active" : ending}${batch}>`;
   }
 
   [INSPECT](): string {

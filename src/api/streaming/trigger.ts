@@ -1,5 +1,6 @@
 import { unsupported } from "../../plan/errors.js";
 import type { Trigger as PlanTrigger } from "../../plan/streaming.js";
+import { MILLIS_PER_DAY } from "../../plan/time/calendar.js";
 import { parseCalendarInterval } from "../../plan/time/index.js";
 import { integer, isKeywords, wrongArgument } from "../arguments.js";
 
@@ -26,8 +27,6 @@ export const Trigger = {
   /** Refused: every query runs in micro-batches. */
   Continuous: (interval: string | number): TriggerOptions => ({ continuous: interval }),
 } as const;
-
-const MILLIS_PER_DAY = 86_400_000;
 
 function intervalMs(value: unknown): number {
   if (typeof value === "number") return integer(value, "processingTime", 0);

@@ -1,7 +1,5 @@
+import { LONGEST_TIMER_MS } from "../../plan/clock.js";
 import { fraction } from "../arguments.js";
-
-/** Node's timers fire at once when set for longer. */
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 export function checkTimeout(timeoutMs: number | undefined): void {
   if (timeoutMs !== undefined) fraction(timeoutMs, "The time-out in milliseconds", Number.POSITIVE_INFINITY);
@@ -24,7 +22,7 @@ export class Waiters {
         signal?.removeEventListener("abort", end);
         resolve();
       };
-      const timer = timeoutMs === undefined || timeoutMs > LONGEST_TIMER ? undefined : setTimeout(end, timeoutMs);
+      const timer = timeoutMs === undefined || timeoutMs > LONGEST_TIMER_MS ? undefined : setTimeout(end, timeoutMs);
       this.#waiting.add(end);
       signal?.addEventListener("abort", end);
     });

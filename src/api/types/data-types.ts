@@ -204,13 +204,7 @@ function asType(type: DataTypeLike): DataType {
 export function planType(type: DataTypeLike): plan.DataType {
   if (type instanceof DataType) return type[TYPE];
   if (typeof type !== "string") throw wrongArgument("A type", 'a DataType or DDL text such as "array<int>"', type);
-  try {
-    return parseDataType(type);
-  } catch (error) {
-    // A name and then a type is a list of fields; for anything else the first error says more.
-    if (!/^\s*(`[^`]*`|[^\s<(]+)[\s:]+\w/.test(type)) throw error;
-    return parseSchema(type);
-  }
+  return parseDataType(type);
 }
 
 export function planSchema(schema: SchemaLike, what = "A schema"): plan.StructType {

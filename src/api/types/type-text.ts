@@ -1,5 +1,5 @@
 /** The forms in which Spark writes a type down. */
-import { type DataType, quoteIfNeeded, type StructField, simpleString, sqlString } from "../../plan/types.js";
+import { type DataType, quoteIfNeeded, quoteString, type StructField, simpleString, sqlString } from "../../plan/types.js";
 
 const NAMED_BY_KIND = new Set(["byte", "short", "integer", "long", "array", "map", "struct"]);
 
@@ -28,7 +28,7 @@ export function jsonValue(type: DataType): unknown {
 }
 
 export function fieldDdl({ name, type, nullable, comment }: StructField): string {
-  const remark = comment === undefined ? "" : ` COMMENT '${comment.replace(/['\\]/g, "\\$&")}'`;
+  const remark = comment === undefined ? "" : ` COMMENT ${quoteString(comment)}`;
   return `${quoteIfNeeded(name)} ${sqlString(type)}${nullable ? "" : " NOT NULL"}${remark}`;
 }
 

@@ -5,6 +5,7 @@ export const MICROS_PER_MINUTE = 60n * MICROS_PER_SECOND;
 export const MICROS_PER_HOUR = 60n * MICROS_PER_MINUTE;
 export const MICROS_PER_DAY = 24n * MICROS_PER_HOUR;
 export const SECONDS_PER_DAY = 86_400;
+export const MILLIS_PER_DAY: number = 1000 * SECONDS_PER_DAY;
 /** The calendar, weekdays included, repeats every 400 years. */
 export const DAYS_PER_CYCLE = 146_097;
 

@@ -86,7 +86,8 @@ export function fractionText(micro: number | bigint): string {
 }
 
 function dateText(year: number, month: number, day: number): string {
-  return `${year < 0 ? "-" : year > 9999 ? "+" : ""}${padded(Math.abs(year), 4)}-${padded(month)}-${padded(day)}`;
+  const plus = year > 9999 ? "+" : "";
+  return `${year < 0 ? "-" : plus}${padded(Math.abs(year), 4)}-${padded(month)}-${padded(day)}`;
 }
 
 export function formatDate(days: number): string {

@@ -27,7 +27,8 @@ const NUMBERS: Readonly<Record<string, (time: CivilTime) => number>> = {
 function yearText(year: number, count: number): string {
   if (count === 2) return padded(Math.abs(year) % 100);
   const digits = padded(Math.abs(year), count);
-  return (year < 0 ? "-" : count > 3 && digits.length > count ? "+" : "") + digits;
+  if (year < 0) return `-${digits}`;
+  return count > 3 && digits.length > count ? `+${digits}` : digits;
 }
 
 /** An offset as the letters `X`, `x`, `Z` and `O` print it. */
@@ -39,7 +40,8 @@ export function offsetAs({ letter, count }: Letters, offset: number): string {
   }
   const style = letter === "Z" && count < 4 ? 2 : count;
   if (offset === 0 && (letter === "X" || (letter === "Z" && count === 5))) return "Z";
-  const shown = style > 3 ? full : style === 1 ? full.slice(0, 6).replace(":00", "") : full.slice(0, 6);
+  const withMinutes = style > 3 ? full : full.slice(0, 6);
+  const shown = style === 1 ? withMinutes.replace(":00", "") : withMinutes;
   return style === 3 || style === 5 ? shown : shown.replaceAll(":", "");
 }
 

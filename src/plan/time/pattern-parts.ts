@@ -24,14 +24,16 @@ const MAX_NESTING = 100;
 /** Spark's error class depends on whether the formatter of Spark 2 took the pattern. */
 const SPARK_2_PATTERN = /^(?:[GyMdkHmsSEDFwWahKzZYuXL]|[^A-Za-z']|'[^']*')*$/;
 
+function errorClassOf(pattern: string, letter: string): string {
+  if (SPARK_2_PATTERN.test(pattern) && !pattern.includes("XXXX")) {
+    return "INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION";
+  }
+  if (/[YWwuec]/.test(letter)) return "INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_WEEK_BASED_PATTERN";
+  return `INVALID_DATETIME_PATTERN.${/[ABnNpEFqQ]/.test(letter) ? "ILLEGAL_CHARACTER" : "WITH_SUGGESTION"}`;
+}
+
 export function badPattern(pattern: string, reason: string, letter = ""): SparkError {
-  const errorClass =
-    SPARK_2_PATTERN.test(pattern) && !pattern.includes("XXXX")
-      ? "INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION"
-      : /[YWwuec]/.test(letter)
-        ? "INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_WEEK_BASED_PATTERN"
-        : `INVALID_DATETIME_PATTERN.${/[ABnNpEFqQ]/.test(letter) ? "ILLEGAL_CHARACTER" : "WITH_SUGGESTION"}`;
-  return new SparkError(errorClass, `The datetime pattern '${pattern}' is not valid: ${reason}.`);
+  return new SparkError(errorClassOf(pattern, letter), `The datetime pattern '${pattern}' is not valid: ${reason}.`);
 }
 
 function lettersOf(pattern: string, run: string): Letters {

@@ -1,12 +1,12 @@
 import type { CalendarInterval } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
 import { type Literal, literalOf } from "../../plan/expression.js";
+import { fitsLong, MICROS_PER_DAY } from "../../plan/time/calendar.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../plan/time/index.js";
 import { type Cursor, keywords, withoutClass } from "../cursor.js";
 import { DAY_TIME_FIELDS, intervalFields, intervalType, YEAR_MONTH_FIELDS } from "../data-types.js";
 import type { Token } from "../lexer.js";
 
-export const MICROS_PER_DAY = 86_400_000_000n;
 const UNITS = keywords("YEAR MONTH WEEK DAY HOUR MINUTE SECOND MILLISECOND MICROSECOND NANOSECOND");
 const FIELD_OF_UNIT: Readonly<Record<string, string>> = { week: "day", millisecond: "second", microsecond: "second" };
 
@@ -34,7 +34,7 @@ function typedByUnits(cursor: Cursor, start: Token, text: string, interval: Cale
   }
   if (type.kind === "yearMonthInterval") return literalOf(interval.months, type);
   const micros = BigInt(interval.days) * MICROS_PER_DAY + interval.micros;
-  if (BigInt.asIntN(64, micros) !== micros)
+  if (!fitsLong(micros))
     throw cursor.error("INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION", "This interval is too long.", start);
   return literalOf(micros, type);
 }

@@ -1,10 +1,10 @@
 import type { Datum } from "../../plan/datum.js";
 import { unsupported } from "../../plan/errors.js";
 import { type Literal, literalOf } from "../../plan/expression.js";
+import { MICROS_PER_DAY } from "../../plan/time/calendar.js";
 import { fromLocal, parseDate, parseTimestamp, parseTimestampNtz, toLocal } from "../../plan/time/index.js";
 import { BINARY, DATE, type DataType, TIMESTAMP, TIMESTAMP_NTZ } from "../../plan/types.js";
 import type { Parser } from "../parser.js";
-import { MICROS_PER_DAY } from "./intervals.js";
 
 const DAYS_FROM_TODAY = new Map([
   ["yesterday", -1n],

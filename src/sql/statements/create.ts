@@ -125,7 +125,8 @@ export function create(parser: Parser): Statement {
   const replace = parser.accept("OR", "REPLACE");
   const global = parser.accept("GLOBAL");
   const temporary = global ? parser.expectAny("TEMPORARY", "TEMP") : parser.acceptAny("TEMPORARY", "TEMP");
-  if (parser.accept("VIEW")) return createView(parser, global ? "global" : temporary ? "temporary" : "permanent", replace);
+  const temporaryScope = global ? "global" : "temporary";
+  if (parser.accept("VIEW")) return createView(parser, temporary ? temporaryScope : "permanent", replace);
   if (parser.at("FUNCTION")) throw unsupported("CREATE FUNCTION", "Register a TypeScript function with spark.udf.register.");
   if (temporary && parser.at("TABLE")) throw unsupported("CREATE TEMPORARY TABLE", "Use CREATE TEMPORARY VIEW.");
   if (parser.accept("TABLE") || parser.accept("EXTERNAL", "TABLE")) return createTable(parser, replace);

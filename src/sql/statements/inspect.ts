@@ -13,6 +13,7 @@ const LISTS = {
   NAMESPACES: "databases",
   CATALOGS: "catalogs",
 } as const;
+const FUNCTION_SCOPES = { ALL: "all", USER: "user", SYSTEM: "system" } as const;
 const OTHER_LISTS = keywords("CREATE CURRENT PARTITIONS TABLE TBLPROPERTIES PROCEDURES COLLATIONS CACHED");
 const OTHER_DESCRIPTIONS = keywords("FUNCTION DATABASE SCHEMA NAMESPACE PROCEDURE");
 
@@ -30,7 +31,7 @@ function showFunctions(parser: Parser): Statement {
   container(parser);
   parser.accept("LIKE");
   const name = parser.atIdentifier() ? qualifiedName(parser).at(-1) : pattern(parser);
-  return { kind: "showFunctions", scope: scope === "USER" ? "user" : scope === "SYSTEM" ? "system" : "all", pattern: name };
+  return { kind: "showFunctions", scope: FUNCTION_SCOPES[scope ?? "ALL"], pattern: name };
 }
 
 /** What follows SHOW. */

@@ -1,9 +1,10 @@
 import { unsupported } from "../../plan/errors.js";
 import type { Statement } from "../../plan/statement.js";
+import { MICROS_PER_SECOND } from "../../plan/time/calendar.js";
+import { fixedZone } from "../../plan/time/zone.js";
 import { atInterval, intervalLiteral } from "../expressions/intervals.js";
 import type { Parser } from "../parser.js";
 
-const MICROS_PER_SECOND = 1_000_000n;
 const LARGEST_OFFSET_SECONDS = 18 * 3600;
 
 /** The rest of the statement as written, since keys and values follow no grammar. */
@@ -32,9 +33,7 @@ function zoneOffset(parser: Parser): string {
       token,
     );
   }
-  if (seconds === 0) return "Z";
-  const clock = new Date(Math.abs(seconds) * 1000).toISOString().slice(11, 19);
-  return `${seconds < 0 ? "-" : "+"}${clock.replace(/:00$/, "")}`;
+  return fixedZone(seconds).id;
 }
 
 function timeZone(parser: Parser): string {
