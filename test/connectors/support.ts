@@ -1,27 +1,19 @@
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { type DataFrame, SparkSession, type StreamingQuery } from "millrace";
 import { afterAll, afterEach, expect } from "vitest";
+import { temporaryFolders } from "../support/folders.js";
 
 export const spark = await SparkSession.builder().config("spark.sql.session.timeZone", "UTC").getOrCreate();
-const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "millrace-connectors-"))).replaceAll("\\", "/");
-let count = 0;
+const { root, newFolder } = temporaryFolders("connectors");
+
+export { newFolder };
 
 afterEach(async () => {
   for (const query of spark.streams.active) await query.stop();
 });
 
-afterAll(async () => {
-  await spark.stop();
-  fs.rmSync(root, { recursive: true, force: true });
-});
-
-export function newFolder(): string {
-  const folder = `${root}/${count++}`;
-  fs.mkdirSync(folder);
-  return folder;
-}
+afterAll(() => spark.stop());
 
 /** Makes a file of `{"n":…}` lines appear whole, optionally as modified this many seconds after 1970. */
 export function addFile(file: string, numbers: readonly number[], modified?: number): void {

@@ -1,11 +1,9 @@
-import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type DStream, Receiver, SparkSession, StreamingContext } from "millrace";
 import { afterAll, afterEach, beforeEach, expect } from "vitest";
 import { setHost } from "../../dist/src/hosting.js";
 import { ManualClock, manualClocks } from "../../dist/src/plan/clock.js";
+import { temporaryFolders } from "../support/folders.js";
 
 export const LOG_SETTING = "spark.streaming.receiver.writeAheadLog.enable";
 /** A whole number of minutes since 1970. */
@@ -16,8 +14,7 @@ export const spark = await SparkSession.builder().config("spark.millrace.manualC
 export const said = { printed: "", warnings: [] as string[] };
 export let clock: ManualClock;
 
-const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "millrace-dstream-"))).replaceAll("\\", "/");
-let count = 0;
+export const { newFolder } = temporaryFolders("dstream");
 
 setHost({
   currentCaller: () => ({
@@ -42,16 +39,7 @@ beforeEach(async () => {
 
 afterEach(() => StreamingContext.getActive()?.stop());
 
-afterAll(async () => {
-  await spark.stop();
-  fs.rmSync(root, { recursive: true, force: true });
-});
-
-export function newFolder(): string {
-  const folder = `${root}/${count++}`;
-  fs.mkdirSync(folder);
-  return folder;
-}
+afterAll(() => spark.stop());
 
 export async function until(condition: () => unknown): Promise<void> {
   await expect.poll(condition, { timeout: 60_000, interval: 5 }).toBeTruthy();

@@ -1,25 +1,21 @@
 /** Scripts a streaming query step by step. A failure shows the script, with the step that failed marked. */
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { SparkSession } from "millrace";
 import { afterAll, expect, vi } from "vitest";
 import { ManualClock, manualClocks } from "../../dist/src/plan/clock.js";
+import { temporaryFolders } from "./folders.js";
 
 export const SCHEMA = "t TIMESTAMP, k STRING, v INT";
 
 /** A session, and a maker of folders, that last as long as the test file. */
 export async function streamingSession(conf = {}) {
-  const root = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-streaming-"));
+  const { root, newFolder } = temporaryFolders("streaming");
   const settings = { "spark.sql.session.timeZone": "UTC", "spark.sql.warehouse.dir": path.join(root, "warehouse"), ...conf };
-  const builder = Object.entries(settings).reduce((so, [key, value]) => so.config(key, value), SparkSession.builder());
-  const spark = await builder.getOrCreate();
-  afterAll(async () => {
-    await spark.stop();
-    fs.rmSync(root, { recursive: true, force: true });
-  });
-  return { spark, newFolder: () => fs.mkdtempSync(path.join(root, "test-")) };
+  const spark = await SparkSession.builder().config(settings).getOrCreate();
+  afterAll(() => spark.stop());
+  return { spark, newFolder };
 }
 
 /** Rows as sorted text, for comparing them in any order. A time is its seconds since 1970. */
