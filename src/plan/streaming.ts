@@ -21,6 +21,9 @@ export type SinkSpec =
   /** `batch` is valid until the promise settles. The API also prints the console sink through this. */
   | { readonly kind: "foreachBatch"; readonly label: "foreachBatch" | "console"; readonly fn: BatchFunction };
 
+/** How long `stop()` waits for the user's code to return. */
+export const STOP_GRACE_MS = 3000;
+
 export type BatchFunction = (batch: Plan, batchId: number) => Promise<void>;
 
 export interface QuerySpec {

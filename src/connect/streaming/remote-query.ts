@@ -1,11 +1,12 @@
 import { SparkError } from "../../plan/errors.js";
-import type {
-  Notice,
-  QueryEvent,
-  QueryHandle,
-  QuerySpec,
-  StreamingQueryProgress,
-  StreamingQueryStatus,
+import {
+  type Notice,
+  type QueryEvent,
+  type QueryHandle,
+  type QuerySpec,
+  STOP_GRACE_MS,
+  type StreamingQueryProgress,
+  type StreamingQueryStatus,
 } from "../../plan/streaming.js";
 import { within } from "../../plan/within.js";
 import type { Channel } from "../transport/channel.js";
@@ -16,7 +17,6 @@ import { ProgressAdvisor } from "./advisor.js";
 import { normalizeProgress } from "./progress.js";
 
 const PROGRESS_KEPT = 100;
-const STOP_GRACE_MS = 3000;
 const STOPPED: StreamingQueryStatus = { message: "Stopped", isDataAvailable: false, isTriggerActive: false };
 
 function order({ timestamp, batchId, durationMs }: StreamingQueryProgress): string {

@@ -3,8 +3,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Caller } from "../../api/session/caller.js";
 import { abortable, ignore } from "../../api/session/lanes.js";
 import type { SparkSession } from "../../api/session/session.js";
-import { type Clock, clockNamed, MANUAL_CLOCK, pause } from "../../plan/clock.js";
+import { type Clock, clockNamed, MANUAL_CLOCK } from "../../plan/clock.js";
 import { messageOf, SparkError } from "../../plan/errors.js";
+import { STOP_GRACE_MS } from "../../plan/streaming.js";
+import { within } from "../../plan/within.js";
 import { outline, type Step } from "../graph.js";
 import type { Input, InputContext } from "../inputs/input.js";
 import type { ContextStatus } from "../status.js";
@@ -22,17 +24,10 @@ export interface RunRequest {
   readonly caller: Caller;
 }
 
-/** How long `stop()` waits for the user's code to return. */
-const GRACE_MS = 3000;
 /** While catching up, empty batches are committed only this often. */
 const EMPTY_BATCHES_PER_COMMIT = 1000;
 const LATE_AFTER_MS = 5000;
 const RATE_LIMIT = /^spark\.streaming\..*(maxRate|backpressure)/;
-
-async function withinGrace(work: Promise<unknown>): Promise<void> {
-  const finished = new AbortController();
-  await Promise.race([work, pause(GRACE_MS, finished.signal)]).finally(() => finished.abort());
-}
 
 export class Scheduler {
   readonly #request: RunRequest;
@@ -51,7 +46,7 @@ export class Scheduler {
   #uncommitted = 0;
   /** After a graceful stop, the time of the last batch to run. */
   #lastTimeMs = Number.NEGATIVE_INFINITY;
-  #inputsStopped: Promise<void> | undefined;
+  #inputsStopped: Promise<unknown> | undefined;
   #ended: Promise<void> = Promise.resolve();
 
   private constructor(request: RunRequest) {
@@ -89,7 +84,7 @@ export class Scheduler {
     this.#stopping.abort();
     if (!isGraceful) {
       this.#lastTimeMs = Number.NEGATIVE_INFINITY;
-      await withinGrace(this.#ended);
+      await within(STOP_GRACE_MS, this.#ended);
       this.#abandoned.abort();
     }
     await this.#ended;
@@ -167,6 +162,7 @@ export class Scheduler {
     const { positions: from, zeroMs } = this.#done;
     const positions = await abortable(this.#positionsAt(timeMs), signal);
     const moves = positions.map((position, i) => (position === from[i] ? undefined : position));
+    // An overdue batch with no records gives the same result whenever it runs, so it is not logged.
     const isIdle = schedulingDelay >= this.#status.batchMs && moves.every((move) => move === undefined);
     const isReplayed = timeMs <= (this.#unfinished?.timeMs ?? Number.NEGATIVE_INFINITY);
     if (!isIdle && !isReplayed) await this.#checkpoint?.plan({ timeMs, positions: moves });
@@ -193,7 +189,8 @@ export class Scheduler {
     this.#uncommitted = 0;
     await this.#checkpoint?.commit(this.#done);
     for (const [i, input] of this.#inputs.entries()) await input.commit?.(this.#done.positions[i]);
-    for (const { state, held } of this.#checkpoint ? this.#done.memories.values() : []) {
+    if (!this.#checkpoint) return;
+    for (const { state, held } of this.#done.memories.values()) {
       const notice = classNotice([state, held.at(-1)?.records]);
       if (notice) this.#status.notify(notice);
     }
@@ -229,8 +226,8 @@ export class Scheduler {
     this.#stopping.abort();
   }
 
-  #stopInputs(): Promise<void> {
-    this.#inputsStopped ??= withinGrace(Promise.all(this.#inputs.map((input) => input.stop?.())));
+  #stopInputs(): Promise<unknown> {
+    this.#inputsStopped ??= within(STOP_GRACE_MS, Promise.all(this.#inputs.map((input) => input.stop?.())));
     return this.#inputsStopped;
   }
 

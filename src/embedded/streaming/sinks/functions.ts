@@ -3,15 +3,12 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { pause } from "../../../plan/clock.js";
 import { cancelled, messageOf, SparkError } from "../../../plan/errors.js";
 import { writeEachRow } from "../../../plan/foreach.js";
-import type { BatchFunction, ForeachWriter } from "../../../plan/streaming.js";
+import { type BatchFunction, type ForeachWriter, STOP_GRACE_MS } from "../../../plan/streaming.js";
 import type { Scan, StreamSink } from "../../connectors/connector.js";
 import { columnName } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { schemaOf } from "../../ir/walk.js";
 import { pagesOf, store } from "../tables.js";
-
-/** How long `stop()` waits for the user's code to return. */
-const GRACE_MS = 3000;
 
 /**
  * Runs the user's code until it returns or the query is stopped. If it is that code which stops the query, it may be waiting
@@ -23,7 +20,7 @@ async function untilStopped(errorClass: string, workspace: Workspace, work: () =
   const inside = new AsyncLocalStorage<true>();
   const finished = new AbortController();
   const stopped = new Promise<never>((_, reject) => {
-    const giveUp = (): void => void pause(inside.getStore() ? 0 : GRACE_MS, finished.signal).then(() => reject(cancelled()));
+    const giveUp = (): void => void pause(inside.getStore() ? 0 : STOP_GRACE_MS, finished.signal).then(() => reject(cancelled()));
     signal?.addEventListener("abort", giveUp, { signal: finished.signal });
   });
   const working = inside.run(true, work).catch((cause) => {
