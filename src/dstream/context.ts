@@ -111,7 +111,8 @@ export class StreamingContext {
   /** Whether it has yet to start, is running or has ended. */
   getState(): "INITIALIZED" | "ACTIVE" | "STOPPED" {
     const { state } = this[SPEC];
-    return state === "new" ? "INITIALIZED" : state === "stopped" ? "STOPPED" : "ACTIVE";
+    if (state === "new") return "INITIALIZED";
+    return state === "stopped" ? "STOPPED" : "ACTIVE";
   }
 
   /** The error that ended it, or null. */
@@ -192,16 +193,12 @@ export class StreamingContext {
     );
     const isGraceful = flag(given.stopGracefully ?? false, "stopGracefully");
     const stopsSession = flag(given.stopSparkContext ?? false, "stopSparkContext");
-    const { session } = this.#origin;
     // One of its own functions cannot wait for the batch that it is part of.
     const isInside = this.#isInOwnFunction();
-    return session[CORE].inTurn(async () => {
-      const stopped = (async (): Promise<void> => {
-        if (this.#scheduler) await this.#scheduler.stop(isGraceful);
-        else if (this[SPEC].state === "new") this.#ended();
-        if (stopsSession) await runCallback(currentCaller(), undefined, () => session.stop());
-      })();
-      await (isInside ? void stopped.catch(ignore) : stopped);
+    return this.#origin.session[CORE].inTurn(async () => {
+      const stopped = this.#stop(isGraceful, stopsSession);
+      if (isInside) stopped.catch(ignore);
+      else await stopped;
     });
   }
 
@@ -274,6 +271,12 @@ export class StreamingContext {
     });
     caller.contextStarted?.(this);
     currentLaunch().contextStarted?.(this, session);
+  }
+
+  async #stop(isGraceful: boolean, stopsSession: boolean): Promise<void> {
+    if (this.#scheduler) await this.#scheduler.stop(isGraceful);
+    else if (this[SPEC].state === "new") this.#ended();
+    if (stopsSession) await runCallback(currentCaller(), undefined, () => this.#origin.session.stop());
   }
 
   #ended(): void {

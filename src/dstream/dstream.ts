@@ -281,9 +281,9 @@ export class DStream<T> {
     filterFunc?: (pair: [K, V]) => unknown,
   ): DStream<[K, V]>;
   reduceByKeyAndWindow<K, V>(this: DStream<Pair<K, V>>, func: Reducer<V>, ...args: unknown[]): DStream<[K, V]> {
-    const invFunc = (
-      typeof args[0] === "function" || args[0] === null || args[0] === undefined ? args.shift() : null
-    ) as Reducer<V> | null;
+    // Scala leaves the inverse out, and PySpark passes null in its place.
+    const hasInverseSlot = typeof args[0] === "function" || args[0] === null || args[0] === undefined;
+    const invFunc = hasInverseSlot ? (args.shift() as Reducer<V> | null | undefined) : undefined;
     const names = ["windowDuration", "slideDuration", "numPartitions", "filterFunc"] as const;
     const {
       windowDuration,

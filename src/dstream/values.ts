@@ -31,26 +31,19 @@ function identityOf(value: unknown): string {
 
 /** A map whose keys are compared by value. It keeps them in the order in which they came. */
 export class ValueMap<K, V> {
-  /** Its own pairs, which `set` changes in place. */
+  /** Its own pairs, which `merge` changes in place. */
   readonly pairs: [K, V][] = [];
   readonly #primitives = new Map<unknown, [K, V]>();
   readonly #objects = new Map<unknown, [K, V]>();
 
+  /** Of pairs with equal keys, the last value is kept. */
   constructor(pairs: Iterable<readonly [K, V]> = []) {
-    for (const [key, value] of pairs) this.set(key, value);
+    const replace = (_: V, value: V): V => value;
+    for (const [key, value] of pairs) this.merge(key, value, replace, (first) => first);
   }
 
   find(key: K): [K, V] | undefined {
     return isObject(key) ? this.#objects.get(identityOf(key)) : this.#primitives.get(plain(key));
-  }
-
-  set(key: K, value: V): void {
-    this.merge(
-      key,
-      value,
-      (_, given) => given,
-      (given) => given,
-    );
   }
 
   /** Folds `item` into the key's value, or makes the key's first value of it. */
@@ -68,7 +61,7 @@ export class ValueMap<K, V> {
   }
 }
 
-/** Orders numbers, strings, booleans and dates, and arrays of them by their elements. Null comes first. */
+/** Orders numbers, strings, booleans and dates, and arrays of them by their elements. Null comes first, and NaN last. */
 export function compareValues(a: unknown, b: unknown): number {
   if (a === null || a === undefined || b === null || b === undefined)
     return Number(plain(a) !== null) - Number(plain(b) !== null);
@@ -85,6 +78,7 @@ export function compareValues(a: unknown, b: unknown): number {
   }
   if ((typeof a === "string") !== (typeof b === "string"))
     throw wrongArgument("A sort key", `of the same type as ${describeValue(a)}`, b);
+  if (Number.isNaN(a) || Number.isNaN(b)) return Number(Number.isNaN(a)) - Number(Number.isNaN(b));
   return (a as number) < (b as number) ? -1 : Number((a as number) > (b as number));
 }
 
@@ -102,6 +96,7 @@ export function copyOf<T>(value: T): T {
   }
   if (types.isMap(value)) return new Map([...value].map(([key, item]) => [key, copyOf(item)])) as T;
   if (types.isSet(value)) return new Set(value) as T;
+  if (value.constructor === Date) return new Date(value as unknown as Date) as T;
   return types.isTypedArray(value) ? (Uint8Array.prototype.slice.call(value) as T) : value;
 }
 

@@ -71,6 +71,14 @@ describe("textFileStream", () => {
     expect(await records(1)).toEqual(["moved"]);
   });
 
+  test("names a file that cannot be unzipped", async () => {
+    const folder = newFolder();
+    const { ssc } = await start((ssc) => ssc.textFileStream(folder));
+    write(`${folder}/half.gz`, gzipSync("three").subarray(0, 12), 0.5);
+    await advance(ssc, 1000);
+    await expect(ssc.awaitTermination()).rejects.toThrow(`${folder}/half.gz is not a whole gzip file`);
+  });
+
   test("waits for a missing folder, and refuses a file or a glob", async () => {
     const folder = `${newFolder()}/later`;
     const { ssc, records } = await start((ssc) => ssc.textFileStream(folder));

@@ -111,6 +111,11 @@ describe("transformations", () => {
     expect(plain).toEqual({ 1: [1], 2: [2], 3: [] });
   });
 
+  test("nor does one that changes a date", async () => {
+    const later = await through([[new Date(0)], []], (dates) => dates.window(2).map((date) => date.setTime(date.getTime() + 1)));
+    expect(later).toEqual({ 1: [1], 2: [1] });
+  });
+
   test("slips are named", async () => {
     const ssc = new StreamingContext(spark, Seconds(2));
     const input = ssc.queueStream([[1]]);
@@ -204,6 +209,11 @@ describe("RDDs", () => {
       ].join(),
     ).toBe("false,1,true,3");
     expect(() => parallelize([1, "a"]).max()).toThrow("same type");
+  });
+
+  test("NaN sorts last, and leaves the other numbers in order", () => {
+    const readings = parallelize([3, Number.NaN, 1, 2]);
+    expect([readings.takeOrdered(4), readings.min(), readings.max()]).toEqual([[1, 2, 3, Number.NaN], 1, Number.NaN]);
   });
 
   test("toDF takes names, a schema or nothing", async () => {

@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { LineSplitter } from "../../clients/line-splitter.js";
 import { systemClock } from "../../plan/clock.js";
-import { SparkError, unsupported } from "../../plan/errors.js";
+import { messageOf, SparkError, unsupported } from "../../plan/errors.js";
 import { type Storage, storageFor } from "../storage.js";
 import type { Input, InputContext } from "./input.js";
 
@@ -32,6 +32,15 @@ interface Listed {
 /** Whole batches, as in Spark, and always enough for a file that the last listing just missed. */
 function rememberedMs(batchMs: number): number {
   return Math.max(Math.ceil(REMEMBER_MS / batchMs) * batchMs, batchMs + 1000);
+}
+
+async function unzipped(bytes: Uint8Array, path: string): Promise<Uint8Array> {
+  try {
+    return await promisify(gunzip)(bytes);
+  } catch (cause) {
+    const message = `${path} is not a whole gzip file (${messageOf(cause)}). Mend or remove it, and write such files under a name that starts with a dot until they are complete.`;
+    throw new SparkError("FAILED_READ_FILE.NO_HINT", message, { cause });
+  }
 }
 
 export async function openFolder(directory: string, definedAtMs: number, context: InputContext): Promise<Input<Position>> {
@@ -111,8 +120,9 @@ class FolderInput implements Input<Position> {
   async #contentOf(name: string): Promise<Uint8Array> {
     if (/\.(bz2|lz4|snappy|zst|deflate)$/.test(name))
       throw unsupported(`The compression of ${name} in textFileStream`, "Use gzip.");
-    const bytes = await this.#storage.read(`${this.#folder}/${name}`);
-    if (bytes) return name.endsWith(".gz") ? promisify(gunzip)(bytes) : bytes;
+    const path = `${this.#folder}/${name}`;
+    const bytes = await this.#storage.read(path);
+    if (bytes) return name.endsWith(".gz") ? unzipped(bytes, path) : bytes;
     const message = `${name} vanished from ${this.#folder} before its batch could read it.`;
     this.#context.notify({ code: "FILE_VANISHED", level: "warning", message });
     return new Uint8Array();
