@@ -57,7 +57,7 @@ export class Notebook implements Language {
     this.#interrupts = new Interrupts({
       flags: frontEnd.flags,
       context: currentContext,
-      streamsAreRunning: () => contexts.active !== undefined || queries.list().some(({ query }) => query.isActive),
+      streamsAreRunning: () => contexts.active !== undefined || queries.active().length > 0,
     });
     this.#evaluator = new Evaluator(scope, this.#interrupts, this.#tracebacks);
     this.#editing = new Editing(session);
@@ -65,7 +65,7 @@ export class Notebook implements Language {
       scope.set(name, value);
       this.#editing.remember(`declare const ${name}: ${type};`);
     };
-    this.#workspace = { session, queries, contexts, log, bind, comms: frontEnd.comms };
+    this.#workspace = { session, queries, contexts, log, bind };
 
     const globals: Omit<CellGlobals, "spark"> = { F: functions, display, input };
     for (const [name, value] of Object.entries(globals)) scope.set(name, value);
@@ -160,8 +160,8 @@ export class Notebook implements Language {
     await cell.settle();
     await queries.retireLeftovers(cell);
     await contexts.retireLeftover(cell);
-    if (value === undefined || cell.execution.silent || queries.showAsResult(value, cell) || contexts.showAsResult(value, cell))
-      return;
+    if (value === undefined || cell.execution.silent) return;
+    if (queries.showAsResult(value, cell) || contexts.showAsResult(value, cell)) return;
     const data = await render(value);
     cell.throwIfInterrupted();
     cell.publish("execute_result", { execution_count: cell.execution.count, data, metadata: {} });
@@ -170,8 +170,7 @@ export class Notebook implements Language {
   async #describe(error: unknown, cell: Cell): Promise<Failure> {
     const failure = this.#tracebacks.describe(error, cell, cell.callSiteOf(error));
     if (error instanceof SparkError) this.#workspace.log.add("ERROR", `${cell.label}: ${error.message}`);
-    const hints = error instanceof TypeError && !findMagicCall(cell.code) ? await this.#editing.hints(cell) : [];
-    return { ...failure, traceback: [...failure.traceback, ...hints] };
+    return { ...failure, traceback: [...failure.traceback, ...(await this.#editing.hints(error, cell))] };
   }
 }
 

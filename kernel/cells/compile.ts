@@ -51,6 +51,7 @@ export async function compileCell(source: string): Promise<CompiledCell> {
     if (node.type === "Identifier") mentioned.add(node.name);
   });
   addInterruptChecks(program, text);
+  emptyEnums(program, text, source);
   rewriteNested(program, text, declared);
   let functionsEnd = 0;
   for (const statement of program.body) {
@@ -84,6 +85,20 @@ export async function compileCell(source: string): Promise<CompiledCell> {
 export async function stripCell(source: string): Promise<{ code: string; map: string }> {
   const asObject = /^\s*\{.*\}\s*$/s.test(source) ? await stripTypes(`(${source})`, OPTIONS).catch(() => undefined) : undefined;
   return asObject ?? stripTypes(source, OPTIONS);
+}
+
+/** An enum compiles to `var E = (…)(E || {})`, which would keep the members that an earlier cell gave it. */
+function emptyEnums(program: Program, text: MagicString, source: string): void {
+  const names = new Set(Array.from(source.matchAll(/\benum\s+([\p{ID_Continue}$]+)/gu), ([, name]) => name));
+  for (const statement of program.body) {
+    const node = statement.type === "ExportNamedDeclaration" ? statement.declaration : statement;
+    if (node?.type !== "VariableDeclaration") continue;
+    const [{ id, init }] = node.declarations;
+    const members = init?.type === "CallExpression" ? init.arguments[0] : undefined;
+    // Only its first declaration in the cell: later ones add to it.
+    if (id.type === "Identifier" && members?.type === "LogicalExpression" && names.delete(id.name))
+      text.remove(members.start, members.right.start);
+  }
 }
 
 function rewriteNested(program: Program, text: MagicString, declared: Set<string>): void {

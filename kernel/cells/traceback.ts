@@ -16,15 +16,12 @@ export interface CellSource {
   sourceMaps(): string[];
 }
 
+type RunningCell = Omit<CellSource, "sourceMaps">;
+
 const FRAME = /^\s+at /;
 const CELL_FRAME = /<cell-(\d+)>:(\d+):(\d+)/;
 const MAX_CAUSES = 4;
 const OUR_FOLDER = fileURLToPath(OUR_FILES);
-
-/** A mistake that needs no stack, such as a magic's bad flag. */
-export class UsageError extends Error {
-  override readonly name: string = "UsageError";
-}
 
 export function isOurFrame(frame: string): boolean {
   return frame.includes(OUR_FILES) || frame.includes(OUR_FOLDER);
@@ -40,21 +37,27 @@ export class Tracebacks {
   }
 
   /** `running` is the cell that a syntax error belongs to. `callSite` is a stack to use if the error's own names no cell. */
-  describe(error: unknown, running?: Omit<CellSource, "sourceMaps">, callSite?: string): Failure {
-    if (!(error instanceof Error)) {
-      const evalue = typeof error === "string" ? error : inspect(error);
-      return { ename: "Uncaught", evalue, traceback: [`${red("Uncaught")} ${evalue}`] };
+  describe(error: unknown, running?: RunningCell, callSite?: string): Failure {
+    try {
+      if (error instanceof Error) return this.#describeError(error, running, callSite);
+      return uncaught(typeof error === "string" ? error : inspect(error));
+    } catch {
+      // Reading it runs the user's getters, and a failure here would end the kernel.
+      return uncaught("a value that cannot be shown");
     }
+  }
+
+  #describeError(error: Error, running: RunningCell | undefined, callSite = ""): Failure {
     const [ename, evalue] = [String(error.name), String(error.message)];
     const traceback = [`${red(ename)}: ${evalue}`];
     if (error instanceof SourceError && running) {
       traceback.push(...excerpt(running.code, error), `    at ${running.label}:${error.line}:${error.column}`);
     } else {
       const stack = String(error.stack);
-      traceback.push(...this.#frames(CELL_FRAME.test(stack) ? stack : `${stack}\n${callSite ?? ""}`));
+      traceback.push(...this.#frames(CELL_FRAME.test(stack) ? stack : `${stack}\n${callSite}`));
     }
-    let { cause } = error;
-    for (let depth = 0; cause instanceof Error && depth < MAX_CAUSES; depth++, cause = cause.cause) {
+    let cause = causeOf(error);
+    for (let depth = 0; cause instanceof Error && depth < MAX_CAUSES; depth++, cause = causeOf(cause)) {
       const frames = this.#frames(String(cause.stack));
       if (frames.length > 0 || !evalue.includes(cause.message))
         traceback.push(`Caused by ${cause.name}: ${cause.message}`, ...frames);
@@ -80,6 +83,15 @@ export class Tracebacks {
     });
     return [...(shown ?? []), ...lines];
   }
+}
+
+function uncaught(evalue: string): Failure {
+  return { ename: "Uncaught", evalue, traceback: [`${red("Uncaught")} ${evalue}`] };
+}
+
+/** An AggregateError, such as Node's for a refused connection, often has no message but those of its errors. */
+function causeOf(error: Error): unknown {
+  return error.cause ?? (error instanceof AggregateError ? error.errors[0] : undefined);
 }
 
 function originalPosition(cell: CellSource, position: Position): Position | undefined {

@@ -1,4 +1,4 @@
-import { UsageError } from "../cells/traceback.js";
+import { UsageError } from "../usage-error.js";
 
 export const CHART_KINDS = ["line", "area", "bar", "scatter", "pie", "number"] as const;
 export type ChartKind = (typeof CHART_KINDS)[number];

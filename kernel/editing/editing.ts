@@ -1,6 +1,7 @@
 import { within } from "../../src/hosting.js";
 import type { Cell } from "../cells/cell.js";
 import { runInBackground } from "../cells/context.js";
+import { SourceError } from "../cells/strip-types.js";
 import { explain } from "../magics/help.js";
 import { findMagicCall } from "../magics/registry.js";
 import type { Completions } from "../protocol/language.js";
@@ -51,8 +52,11 @@ export class Editing {
     };
   }
 
-  /** The type checker's lines for the traceback of the cell that has just failed. */
-  async hints(cell: Cell): Promise<string[]> {
+  /** Lines to add to the traceback of the cell that has just failed. */
+  async hints(error: unknown, cell: Cell): Promise<string[]> {
+    if (error instanceof SourceError && findMagicCall(cell.code.split("\n")[error.line - 1] ?? "")?.magic)
+      return ["Hint: a magic must start its cell."];
+    if (!(error instanceof TypeError) || findMagicCall(cell.code)) return [];
     const hints = this.#checker.ask("problems").then((problems = []) => problems.map((problem) => `Hint, ${problem}`));
     const inTime = await within(HINT_WAIT_MS, hints);
     if (!inTime) void hints.then((late) => cell.print(late.map((hint) => `${hint}\n`).join(""), "stderr"));

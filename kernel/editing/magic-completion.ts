@@ -21,25 +21,18 @@ export async function completeMagic(
   };
   if (cursor <= end) {
     const signs = before.includes("%%") ? "%%" : "%";
-    return offer(
-      /%*\w*$/,
-      typed(
-        "magic",
-        MAGICS.map(({ name, hasBody }) => (hasBody ? "%%" : signs) + name),
-      ),
-    );
+    const names = MAGICS.map(({ name, hasBody }) => (hasBody ? "%%" : signs) + name);
+    return offer(/%*\w*$/, typed("magic", names));
   }
   const afterName = before.slice(end);
+  const flags = Object.entries(magic?.flags ?? {});
   if (/^[^\n]*[ \t]-[\w-]*$/.test(afterName)) {
-    const flags = Object.entries(magic?.flags ?? {}).flatMap(([long, { short }]) => [
-      `--${long}`,
-      ...(short ? [`-${short}`] : []),
-    ]);
-    return offer(/-[\w-]*$/, typed("flag", flags));
+    const spellings = flags.flatMap(([long, { short }]) => (short ? [`--${long}`, `-${short}`] : [`--${long}`]));
+    return offer(/-[\w-]*$/, typed("flag", spellings));
   }
   const word = /[\p{L}\p{N}_]*$/u;
   const flagName = /^[^\n]*[ \t]--?(\w+)[ =]\w*$/.exec(afterName)?.[1];
-  const flag = Object.entries(magic?.flags ?? {}).find(([long, { short }]) => flagName && [long, short].includes(flagName))?.[1];
+  const flag = flags.find(([long, { short }]) => flagName && [long, short].includes(flagName))?.[1];
   if (flag?.value?.includes("|")) return offer(word, typed("keyword", flag.value.split("|")));
   switch (magic?.name) {
     case "sql":

@@ -1,4 +1,4 @@
-import { UsageError } from "../cells/traceback.js";
+import { UsageError } from "../usage-error.js";
 import type { Magic, MagicInput } from "./magic.js";
 
 const WORD = /[ \t]*((?:"[^"\n]*"|'[^'\n]*'|\S)+)/y;

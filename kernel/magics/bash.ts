@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { within } from "../../src/hosting.js";
-import { UsageError } from "../cells/traceback.js";
+import { UsageError } from "../usage-error.js";
 import type { Magic } from "./magic.js";
 
 const KILL_AFTER_MS = 500;

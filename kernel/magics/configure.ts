@@ -1,6 +1,6 @@
 import { outlivesClient } from "../../src/hosting.js";
-import { UsageError } from "../cells/traceback.js";
 import { overDefaults, parseSettings } from "../spark/settings.js";
+import { UsageError } from "../usage-error.js";
 import { describeSession } from "./info.js";
 import type { Magic } from "./magic.js";
 

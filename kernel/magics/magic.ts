@@ -1,5 +1,4 @@
 import type { Cell } from "../cells/cell.js";
-import type { Comms } from "../protocol/comms.js";
 import type { Contexts } from "../spark/contexts.js";
 import type { SessionLog } from "../spark/log.js";
 import type { Queries } from "../spark/queries.js";
@@ -11,7 +10,6 @@ export interface Workspace {
   readonly queries: Queries;
   readonly contexts: Contexts;
   readonly log: SessionLog;
-  readonly comms: Comms;
   /** Gives cells a variable. `type` is TypeScript, for completion. */
   bind(name: string, value: unknown, type: string): void;
 }

@@ -1,5 +1,5 @@
 import type { Cell } from "../cells/cell.js";
-import { UsageError } from "../cells/traceback.js";
+import { UsageError } from "../usage-error.js";
 import { parseArguments } from "./arguments.js";
 import { bash } from "./bash.js";
 import { configure } from "./configure.js";

@@ -35,11 +35,12 @@ export class Connection extends EventEmitter<{ request: [Request]; interrupt: []
     for (const event of early) this.#deliver(event);
   }
 
-  /** Like a write to a terminal, printing blocks while too much output is waiting. */
+  /** Like a write to a terminal, printing and displaying block while too much output is waiting. */
   publish(message: Outgoing): void {
     this.#post({ kind: "send", channel: "iopub", message });
     let backlog = Atomics.add(this.flags, Flag.backlog, weightOf(message));
-    while (message.type === "stream" && backlog > BACKLOG_LIMIT && Atomics.load(this.flags, Flag.interrupt) === 0) {
+    const mayWait = message.type === "stream" || message.type === "display_data";
+    while (mayWait && backlog > BACKLOG_LIMIT && Atomics.load(this.flags, Flag.interrupt) === 0) {
       Atomics.wait(this.flags, Flag.backlog, backlog, 50);
       backlog = Atomics.load(this.flags, Flag.backlog);
     }

@@ -9,6 +9,8 @@ const WINDOW_MS = 3100;
 const WINDOW_BYTES = 2_600_000;
 const WINDOW_MESSAGES = 2600;
 const ENVELOPE_BYTES = 700;
+/** With this many messages waiting, text also merges past that of other streams and cells, or a mix of them would crawl. */
+const CROWDED_QUEUE = 64;
 
 /** The IOPub queue: keeps order, merges adjacent text, and paces output so that the server drops none of it. */
 export class Publisher {
@@ -56,17 +58,23 @@ export class Publisher {
   #pushText(message: Outgoing): void {
     const { name } = message.content;
     let text = String(message.content.text);
-    const last = this.#queue.at(-1);
-    if (last?.type === "stream" && last.content.name === name && last.parent?.msg_id === message.parent?.msg_id) {
-      this.#queue.pop();
-      text = last.content.text + text;
-    }
+    const at = this.#mergesWith(message);
+    if (at !== undefined) text = this.#queue.splice(at, 1)[0].content.text + text;
     while (text) {
       const splitsPair = text.length > CHUNK_CHARS && (text.codePointAt(CHUNK_CHARS - 1) ?? 0) > 0xffff;
       const end = CHUNK_CHARS + Number(splitsPair);
       this.#queue.push({ ...message, content: { name, text: text.slice(0, end) } });
       text = text.slice(end);
     }
+  }
+
+  /** The place in the queue of the text that this message continues. Text never moves past another kind of output. */
+  #mergesWith({ content, parent }: Outgoing): number | undefined {
+    const queue = this.#queue;
+    const first = queue.length - (queue.length > CROWDED_QUEUE ? CROWDED_QUEUE : 1);
+    for (let at = queue.length - 1; at >= first && queue[at]?.type === "stream"; at--)
+      if (queue[at].content.name === content.name && queue[at].parent?.msg_id === parent?.msg_id) return at;
+    return undefined;
   }
 
   async #drain(): Promise<void> {

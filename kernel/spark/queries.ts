@@ -3,7 +3,7 @@ import { SparkError, type StreamingQuery } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
 import { showCard, showFirstCard } from "../display/card/query-card.js";
 import { liveViews } from "../display/live-view.js";
-import { queryTitle } from "../display/query-text.js";
+import { queryTitle, stopCommand } from "../display/query-text.js";
 import type { SessionLog } from "./log.js";
 
 const MAX_ENDED = 20;
@@ -27,14 +27,18 @@ export class Queries {
     return this.#owned;
   }
 
+  active(): OwnedQuery[] {
+    return this.#owned.filter(({ query }) => query.isActive);
+  }
+
   /** Before a cell starts a query, stops those of its earlier runs. A cell that fails sooner leaves them running. */
   async makeRoom(cell: Cell, name: string | undefined): Promise<void> {
-    const holder = name === undefined ? undefined : this.#active().find(({ query }) => query.name === name);
+    const holder = name === undefined ? undefined : this.active().find(({ query }) => query.name === name);
     if (holder && !isEarlierRun(holder.owner, cell)) {
       throw new SparkError(
         "MILLRACE_QUERY_NAME_IN_USE",
         `Cannot start query with name ${name} as a query with that name is already active in this SparkSession. ` +
-          `The cell ${holder.owner.label} started it. Choose another name, or stop it with: %streams stop ${name}`,
+          `The cell ${holder.owner.label} started it. Choose another name, or stop it with: ${stopCommand(holder.query)}`,
       );
     }
     await this.#stopEarlierRuns(cell, "Replaced");
@@ -46,13 +50,13 @@ export class Queries {
   }
 
   async retire(deletedCells: readonly string[]): Promise<void> {
-    const orphans = this.#active().filter(({ owner }) => deletedCells.includes(owner.identity));
+    const orphans = this.active().filter(({ owner }) => deletedCells.includes(owner.identity));
     for (const { query } of orphans) this.#log.add("INFO", `The cell of query ${queryTitle(query)} was deleted.`);
     await stop(orphans);
   }
 
   stopAll(): Promise<void> {
-    return stop(this.#active());
+    return stop(this.active());
   }
 
   adopt(owner: Cell, query: StreamingQuery): void {
@@ -70,12 +74,8 @@ export class Queries {
     return owned !== undefined;
   }
 
-  #active(): OwnedQuery[] {
-    return this.#owned.filter(({ query }) => query.isActive);
-  }
-
   async #stopEarlierRuns(cell: Cell, verb: string): Promise<void> {
-    const earlier = this.#active().filter(({ owner }) => isEarlierRun(owner, cell));
+    const earlier = this.active().filter(({ owner }) => isEarlierRun(owner, cell));
     this.#owned = this.#owned.filter((owned) => !earlier.includes(owned));
     await stop(earlier);
     for (const { query } of earlier)
@@ -90,10 +90,8 @@ export class Queries {
         const { batchId, numInputRows, batchDuration } = event.progress;
         this.#log.add("INFO", `${title} finished batch ${batchId}: ${numInputRows} input rows in ${batchDuration} ms.`);
       } else if (event.kind === "terminated") {
-        this.#log.add(
-          event.error ? "ERROR" : "INFO",
-          event.error ? `${title} failed: ${event.error.message}` : `${title} stopped.`,
-        );
+        if (event.error) this.#log.add("ERROR", `${title} failed: ${event.error.message}`);
+        else this.#log.add("INFO", `${title} stopped.`);
       }
     });
   }

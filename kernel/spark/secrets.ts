@@ -2,7 +2,10 @@ const MASK = "*********(redacted)";
 const SECRET_WORD =
   "secret|passw(?:or)?d|pwd|token|credential|authorization|jaas|connection[._-]?string|(?:access|account|api|private|keystore)[._-]?key|\\bsas\\b";
 const SECRET_KEY = new RegExp(SECRET_WORD, "i");
-const ASSIGNMENT = new RegExp(`((?:${SECRET_WORD}|\\bsig)[\\w.-]{0,100}["']?\\s*=\\s*)("[^"]*"|'[^']*'|[^\\s;&,]+)`, "gi");
+const ASSIGNMENT = new RegExp(
+  `((?:${SECRET_WORD}|\\bsig\\b|signature)[\\w.-]{0,100}["']?\\s*=\\s*)("[^"]*"|'[^']*'|[^\\s;&,]+)`,
+  "gi",
+);
 const URL_PASSWORD = /(:\/\/[^\s/:@]*:)[^\s/@]+@/g;
 
 /** Hides what looks like a secret inside text, such as `;token=…` in an address. */

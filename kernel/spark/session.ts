@@ -1,4 +1,4 @@
-import { currentLaunch, hasStarted, lazySession } from "../../src/hosting.js";
+import { currentLaunch, hasStarted, isRemote, lazySession } from "../../src/hosting.js";
 import { SparkSession } from "../../src/index.js";
 import type { SessionLog } from "./log.js";
 import { overDefaults, type Settings, toConf } from "./settings.js";
@@ -29,6 +29,13 @@ export class Session {
     return overDefaults(this.#configured);
   }
 
+  /** The address of the Spark server that the session runs on, or will. Empty for the embedded engine. */
+  async remote(): Promise<string> {
+    if (!this.hasStarted) return this.#conf()["spark.remote"] ?? process.env.SPARK_REMOTE ?? "";
+    // A cell may have named another with the builder.
+    return isRemote(this.spark) ? String(await this.spark.conf.get("spark.remote")) : "";
+  }
+
   /** Stops the session, and binds `spark` to a new one that starts on first use. */
   async configure(settings: Settings): Promise<void> {
     await this.stop();
@@ -41,10 +48,14 @@ export class Session {
     for (const spark of new Set([this.spark, this.#own])) await spark.stop();
   }
 
+  /** What `millrace submit` was given outranks the defaults, but not `%%configure`. */
+  #conf(): Record<string, string> {
+    return { ...toConf(this.settings), ...currentLaunch().settings, ...toConf(this.#configured) };
+  }
+
   #create(): SparkSession {
     const spark = lazySession(() => {
-      // What `millrace submit` was given outranks the defaults, but not `%%configure`.
-      const conf = { ...toConf(this.settings), ...currentLaunch().settings, ...toConf(this.#configured) };
+      const conf = this.#conf();
       this.#log.conf = conf;
       return conf;
     });

@@ -1,6 +1,6 @@
 // Livy's session request, as `%%configure` takes it, and the Spark settings that it stands for.
 import { existsSync, readFileSync } from "node:fs";
-import { UsageError } from "../cells/traceback.js";
+import { UsageError } from "../usage-error.js";
 
 type Scalar = string | number | boolean;
 
@@ -35,7 +35,7 @@ const CLUSTER_CONF = /^spark\.(executor|yarn|kubernetes|dynamicAllocation|jars|f
 export function parseSettings(text: string, source: string, firstLine = 1): Settings {
   let settings: unknown;
   try {
-    settings = JSON.parse(text);
+    settings = text.trim() === "" ? undefined : JSON.parse(text);
   } catch (error) {
     // JSON.parse's own message may quote the text, secrets and all.
     const lines = text.slice(0, errorOffset(text, String(error))).split("\n");
@@ -86,11 +86,8 @@ function checkSetting(key: string, value: unknown): void {
   const expect = (isValid: boolean, what: string): void => {
     if (!isValid) throw new UsageError(`"${key}" must be ${what}.`);
   };
-  if (key === "conf")
-    expect(
-      isObject(value) && Object.values(value).every((item) => typeof item !== "object"),
-      "an object of strings, numbers and booleans",
-    );
+  const isFlat = isObject(value) && Object.values(value).every((item) => typeof item !== "object");
+  if (key === "conf") expect(isFlat, "an object of strings, numbers and booleans");
   else if (value === null) return;
   else if (key.endsWith("Memory")) expect(/^[1-9]\d*([kmgt]b?)?$/i.test(String(value)), 'a size such as "512m" or "4g"');
   else if (key.endsWith("Cores")) expect(/^[1-9]\d*$/.test(String(value)), "a whole number above 0");

@@ -136,6 +136,12 @@ describe("lifetime", () => {
     expect(failed).toMatchObject({ status: 1, stdout: "", stderr: expect.stringContaining("In [1] failed") });
   });
 
+  test("%%info names the server that the command was given", async () => {
+    // No cell uses the session, so nothing connects.
+    const { stdout } = await submit("--remote", "sc://127.0.0.1:1", notebook("info.ipynb", "%%info")).ended;
+    expect(stdout).toContain("on Spark at sc://127.0.0.1:1.");
+  });
+
   test("a notebook ends when its queries have", async () => {
     addNumbers("bounded", 0, 1);
     const start = 'await spark.readStream.text("in").writeStream.format("noop").trigger({ availableNow: true }).start();';

@@ -10,6 +10,11 @@ describe("declarations", () => {
     expect(await kernel.value("[c, new K().n, f(), E.A]")).toBe("[ 2, 2, 2, 2 ]");
   });
 
+  test("an enum that is declared again loses its old members, but merges within a cell", async () => {
+    await kernel.run('enum Colour { Old = "o" }');
+    expect(await kernel.value('export enum Colour { A = "a" } export enum Colour { B = "b" } Colour')).toBe("{ A: 'a', B: 'b' }");
+  });
+
   test("bindings are live across cells, in both directions", async () => {
     await kernel.run(
       "let n = 1; n = await Promise.resolve(2); const read = () => n + step(); function step() { return 0 } function bump() { n++ }",
@@ -114,6 +119,14 @@ describe("errors", () => {
   test.each(["'plain'", "null", "{ code: 1 }"])("throwing %s gives a traceback", async (value) => {
     const { reply, traceback } = await kernel.execute(`throw ${value}`);
     expect([reply.status, traceback]).toEqual(["error", `Uncaught ${value.replaceAll("'", "")}`]);
+  });
+
+  test.each([
+    ["throw new AggregateError([new Error('refused')])", "Caused by Error: refused"],
+    ["throw Object.create(Error.prototype, { name: { get() { throw 1 } } })", "cannot be shown"],
+    ["// a note\n%%sql\nselect 1", "a magic must start its cell"],
+  ])("%j says %s", async (code, text) => {
+    expect((await kernel.execute(code)).traceback).toContain(text);
   });
 
   test("uncaught errors and rejections are shown in their cell, and kill nothing", async () => {

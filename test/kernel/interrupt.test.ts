@@ -19,6 +19,7 @@ test.each([
   ["a loop in a timer", "setTimeout(() => { console.log('go'); for (;;); }); await new Promise(() => {})"],
   ["a regular expression", "console.log('go'); /^(a+)+$/.test('a'.repeat(99) + 'b')"],
   ["a flood of prints", "for (let i = 0; ; i++) console.log(i === 2000 ? 'go' : 'x'.repeat(1000))"],
+  ["a flood of displays", "for (let i = 0; ; i++) if (i === 2000) console.log('go'); else display(i)"],
   ["a shell script", "%%bash\ntrap '' INT; echo go; sleep 600"],
 ])("an interrupt ends %s, and keeps the variables", async (_, code) => {
   expect((await kernel.interrupted(code)).reply).toMatchObject({ status: "error", ename: "Interrupted" });

@@ -10,9 +10,9 @@ describe("%%configure", () => {
   test("before the session starts, it merges over the defaults, masks secrets and names idle keys", async () => {
     kernel.write("millrace.json", '{"driverCores": 1, "conf": {"spark.sql.session.timeZone": "Asia/Tokyo"}}');
     const { text, html } = await kernel.run(
-      '%%configure\n{"driverMemory": "1g", "numExecutors": 4, "conf": {"my.password": "hunter22", "my.url": "x://me:hunter22@h/;token=hunter22"}}',
+      '%%configure\n{"driverMemory": "1g", "numExecutors": 4, "conf": {"my.password": "hunter22", "my.url": "x://me:hunter22@h/;token=hunter22?sig=hunter22&signups=7"}}',
     );
-    expect(text).toMatch(/starts on first use.*Asia\/Tokyo.*no effect on the embedded engine: numExecutors\./s);
+    expect(text).toMatch(/starts on first use.*Asia\/Tokyo.*signups=7.*no effect on the embedded engine: numExecutors\./s);
     const keys = '["spark.driver.memory", "spark.driver.cores", "spark.sql.session.timeZone"]';
     expect(await kernel.value(`Promise.all(${keys}.map((key) => spark.conf.get(key)))`)).toBe("[ '1g', '1', 'Asia/Tokyo' ]");
     await kernel.execute("%%sql\nselect hunter22");
@@ -34,6 +34,9 @@ describe("%%configure", () => {
     ['%%configure -f\n{\n  "name": "a",\n}', "line 4, column 1"],
     ['%%configure -f\n{"name":\n  oops}', "line 3, column 3"],
     ["%%configure -f\n[]", "JSON object"],
+    ["%%configure -f\n", "JSON object"],
+    ["%%sql\nselect assert_true(1 > 2, 'no good'); select 1", "no good"],
+    ["%%sql -q\nselect 1 div 0", "DIVIDE_BY_ZERO"],
     ['%%configure -f\n{"spark.x": 1}', 'under "conf"'],
     ['%%configure -f\n{"driverMemory": "lots"}', "a size"],
     ["%%nothing", "no magic %%nothing"],

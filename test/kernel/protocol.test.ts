@@ -113,6 +113,13 @@ test("100,000 lines arrive merged and in order, then the last frame, then idle",
   expect(outputs.findLast(({ type }) => type === "update_display_data")?.content.data).toEqual({ "text/plain": "at 99999" });
 });
 
+test("a flood that alternates between the two outputs is merged, each in its order", async () => {
+  const { stdout, stderr, outputs } = await kernel.run("for (let i = 0; i < 10_000; i++) { console.log(i); console.error(i) }");
+  const lines = Array.from({ length: 10_000 }, (_, i) => `${i}\n`).join("");
+  expect([stdout, stderr]).toEqual([lines, lines]);
+  expect(outputs.length).toBeLessThan(20_000);
+});
+
 test("shutdown ends a kernel whose cell is spinning", async () => {
   await kernel.printed(kernel.submit("console.log('go'); for (;;);"), "go");
   expect(await kernel.request("shutdown_request", { restart: true }, { channel: "control" })).toEqual({

@@ -92,6 +92,15 @@ describe("queries", () => {
     expect(await active()).toBe("''");
   });
 
+  test("the command that a card offers stops its query, and one letter of its id does not", async () => {
+    const cell = await kernel.run('const spaced = await words.writeStream.format("noop").queryName("two words").start()');
+    const letter = (await kernel.value("spaced.id"))?.[1];
+    expect((await kernel.execute(`%streams stop ${letter}`)).reply.evalue).toContain("No query is named");
+    const { content } = await cardShows(cell, "running");
+    await kernel.run(/%streams[^<]*/.exec(content.data["text/html"])?.[0].replaceAll("&quot;", '"') ?? "");
+    expect(await active()).toBe("''");
+  });
+
   test("the console sink prints in the starting cell", async () => {
     const { id } = await kernel.run('const printing = await words.writeStream.format("console").start()');
     addWord("printed");

@@ -1,11 +1,11 @@
 import { describeQuery, outOfTurn, type QueryEvent, watchQuery } from "../../../src/hosting.js";
 import type { Notice, StreamingQuery } from "../../../src/index.js";
 import type { Cell } from "../../cells/cell.js";
-import { UsageError } from "../../cells/traceback.js";
+import { UsageError } from "../../usage-error.js";
 import { rowCount } from "../figures.js";
 import { lastRows, type RowReader, steadyRows } from "../live-rows.js";
 import type { DisplayOptions } from "../options.js";
-import { queryState, queryTitle } from "../query-text.js";
+import { queryState, queryTitle, stopCommand } from "../query-text.js";
 import { type CardSubject, LiveCard } from "./live-card.js";
 import { queryTimelines } from "./query-timelines.js";
 import { ResultReader } from "./result-reader.js";
@@ -113,7 +113,7 @@ class QueryCard implements CardSubject {
         ...notices.map(withPlainTimes),
       ],
       summary: isActive && this.#busyChecks > 1 ? `${done} · ${query.status.message}…` : done,
-      stopHint: isActive ? `%streams stop ${queryTitle(query)}` : undefined,
+      stopHint: isActive ? stopCommand(query) : undefined,
     };
   }
 

@@ -1,5 +1,5 @@
 // Settles what a chart draws, from the options and the columns' types.
-import { UsageError } from "../../cells/traceback.js";
+import { UsageError } from "../../usage-error.js";
 import { isNumeric, isTime, isWindow } from "../column-kinds.js";
 import type { ChartKind, DisplayOptions } from "../options.js";
 import type { TableData } from "../table.js";
