@@ -1,26 +1,34 @@
 /** Millrace's public API. */
+import { refuseAbsentMembers } from "./api/absent.js";
 import { useBackends } from "./api/session/core.js";
 import { openBackend, openStorage } from "./backends.js";
 import { useStorage } from "./dstream/storage.js";
 
 export { Column } from "./api/column.js";
+export { OutputMode, SaveMode, StorageLevel } from "./api/constants.js";
 export type { Row } from "./api/dataframe/actions.js";
 export { DataFrame } from "./api/dataframe/dataframe.js";
 export type { RelationalGroupedDataset } from "./api/dataframe/grouped.js";
 export { GroupStateTimeout, type KeyValueGroupedDataset } from "./api/dataframe/keyed.js";
+export type { DataFrameNaFunctions } from "./api/dataframe/na.js";
+export type { DataFrameStatFunctions } from "./api/dataframe/stat.js";
 export type { ColumnOrLiteral, ColumnOrName } from "./api/expressions.js";
 export * as functions from "./api/functions/index.js";
 export type { DataFrameReader, DataStreamReader } from "./api/io/reader.js";
 export type { DataFrameWriter } from "./api/io/writer.js";
+export type { SparkSessionBuilder } from "./api/session/builder.js";
+export type { Catalog } from "./api/session/catalog.js";
+export type { RuntimeConfig } from "./api/session/conf.js";
 export { SparkSession } from "./api/session/session.js";
 export * from "./api/streaming/listener.js";
 export type { StreamingQueryManager } from "./api/streaming/manager.js";
 export { StreamingQuery } from "./api/streaming/query.js";
 export { Trigger } from "./api/streaming/trigger.js";
 export type { DataStreamWriter } from "./api/streaming/writer.js";
-export { ArrayType, DataType, DecimalType, MapType, StructField, StructType } from "./api/types/data-types.js";
+export * from "./api/types/complex-types.js";
+export { DataType } from "./api/types/data-types.js";
 export * from "./api/types/simple-types.js";
-export type { UserDefinedFunction } from "./api/udf.js";
+export type { UDFRegistration, UserDefinedFunction } from "./api/udf.js";
 export { Window, type WindowSpec } from "./api/window.js";
 export { StreamingContext } from "./dstream/context.js";
 export type { DStream } from "./dstream/dstream.js";
@@ -33,5 +41,6 @@ export { SparkError } from "./plan/errors.js";
 export type { GroupState } from "./plan/group-state.js";
 export type { ForeachWriter, Notice, StreamingQueryProgress, StreamingQueryStatus } from "./plan/streaming.js";
 
+refuseAbsentMembers();
 useBackends(openBackend);
 useStorage(openStorage);

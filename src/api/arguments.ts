@@ -10,9 +10,19 @@ export type OptionValues = Readonly<Record<string, OptionValue>>;
 /** Arguments that may be given one by one or in an array. */
 export type Many<T> = readonly (T | readonly T[])[];
 
+/** What PySpark has as properties of a DataFrame, and we as methods. */
+const PROPERTY_METHODS = ["schema", "columns", "dtypes"];
+
+function hintFor(value: unknown): string {
+  if (value instanceof Promise) return " Is an await missing?";
+  return typeof value === "function" && PROPERTY_METHODS.includes(value.name) ? ` Write await df.${value.name}().` : "";
+}
+
 export function wrongArgument(what: string, expected: string, value: unknown): SparkError {
-  const hint = value instanceof Promise ? " Is an await missing?" : "";
-  return new SparkError("MILLRACE_INVALID_ARGUMENT", `${what} must be ${expected}, not ${describeValue(value)}.${hint}`);
+  return new SparkError(
+    "MILLRACE_INVALID_ARGUMENT",
+    `${what} must be ${expected}, not ${describeValue(value)}.${hintFor(value)}`,
+  );
 }
 
 export function text(value: unknown, what: string): string {
@@ -74,9 +84,17 @@ export function keywords<T extends object>(method: string, names: readonly (keyo
       throw wrongArgument(`An option of ${method}`, `one of ${names.join(", ")}`, name);
   }
   const inOrder = (named ? args.slice(0, -1) : args).map((value, i) => [names[i], value]);
+  if (inOrder.slice(names.length).some(([, value]) => value !== undefined)) {
+    throw new SparkError("MILLRACE_INVALID_ARGUMENT", `${method} was given too many arguments. It takes ${names.join(", ")}.`);
+  }
   return Object.fromEntries(
     [...inOrder, ...Object.entries(named ?? {})].filter(([, value]) => value !== undefined && value !== null),
   );
+}
+
+/** Reads one parameter that may be given as it is or by name. */
+export function keyword<T>(method: string, name: string, arg: unknown): T | undefined {
+  return keywords<Record<string, T>>(method, [name], [arg])[name];
 }
 
 export function optionText(value: unknown, key: string): string {
@@ -95,10 +113,10 @@ export function withOptions(base: Options, more: OptionValues): Options {
   return Object.fromEntries(merged);
 }
 
-/** Lets `value` be used bare, called or constructed, because Scala and PySpark differ on the parentheses. */
+/** A stand-in for `value` that is itself when called or constructed, because Scala and PySpark differ on the parentheses. */
 export function withOptionalCall<T extends object>(value: T): T & (() => T) & (new () => T) {
-  function self(): T {
-    return value;
+  function self(): unknown {
+    return self;
   }
   return Object.setPrototypeOf(self, value);
 }

@@ -1,10 +1,10 @@
 import { SparkError } from "../plan/errors.js";
 import { callOf, type Expression } from "../plan/expression.js";
 import { parseName } from "../sql/index.js";
-import { type Many, text, texts, wrongArgument } from "./arguments.js";
+import { callback, type Many, text, texts, wrongArgument } from "./arguments.js";
 import type { DataFrame } from "./dataframe/dataframe.js";
 import { expressionText } from "./expression-text.js";
-import { type ColumnOrLiteral, sortOrder, strictExpression, valueExpression } from "./expressions.js";
+import { type ColumnOrLiteral, named, sortOrder, strictExpression, valueExpression } from "./expressions.js";
 import { EXPRESSION, INSPECT, isDataFrame, PLAN, SPEC } from "./internals.js";
 import { type DataTypeLike, planType } from "./types/data-types.js";
 import { WindowSpec } from "./window.js";
@@ -13,9 +13,12 @@ import { WindowSpec } from "./window.js";
 export class Column {
   readonly [EXPRESSION]: Expression;
 
-  /** Use `F.col`, `F.lit`, `F.expr` or `df.col`. */
-  constructor(expression: Expression) {
-    this[EXPRESSION] = expression;
+  /** The column of this name, as `F.col` gives it. */
+  constructor(name: string);
+  /** @internal */
+  constructor(expression: Expression);
+  constructor(source: string | Expression) {
+    this[EXPRESSION] = typeof source === "object" ? source : named(text(source, "A column's name"));
   }
 
   /** `this + other`. */
@@ -199,6 +202,11 @@ export class Column {
     return new Column({ kind: "extract", child: this[EXPRESSION], key: valueExpression(key, "The key") });
   }
 
+  /** The same as `getItem`: Scala's `column(key)`. */
+  apply(key: ColumnOrLiteral): Column {
+    return this.getItem(key);
+  }
+
   /** A struct's field. */
   getField(name: string): Column {
     return this.getItem(text(name, "The field's name"));
@@ -305,8 +313,7 @@ export class Column {
 
   /** Applies a function to this column, to keep a chain going. */
   transform(fn: (column: Column) => Column): Column {
-    if (typeof fn !== "function") throw wrongArgument("The argument of transform", "a function", fn);
-    return fn(this);
+    return callback(fn, "The argument of transform")(this);
   }
 
   /** The expression, for people to read. */

@@ -5,7 +5,7 @@ import type { Plan } from "../plan/plan.js";
 import { decimalOf, INT, LONG, MAX_DECIMAL_PRECISION } from "../plan/types.js";
 import { elementsOf, fromUserValue } from "../plan/values.js";
 import { parseName } from "../sql/index.js";
-import { entries, isKeywords, wrongArgument } from "./arguments.js";
+import { entries, isKeywords, optionText, wrongArgument } from "./arguments.js";
 import type { Column } from "./column.js";
 import { EXPRESSION } from "./internals.js";
 import { inferType, isWhole } from "./types/inference.js";
@@ -92,7 +92,7 @@ export function optionsExpression(options: unknown, what: string): Expression {
   if (isColumn(options)) return options[EXPRESSION];
   if (!isKeywords(options) && !types.isMap(options)) throw wrongArgument(what, "an object of options", options);
   const given = entries(options as Record<string, unknown>, what).filter(([, value]) => value !== undefined && value !== null);
-  return callOf("map", ...given.flat().map((part) => valueExpression(String(part))));
+  return callOf("map", ...given.flatMap(([key, value]) => [valueExpression(key), valueExpression(optionText(value, key))]));
 }
 
 export function sortOrder(child: Expression, ascending: boolean, nullsFirst = ascending): SortOrder {

@@ -1,5 +1,5 @@
 import type { UserFunction } from "../plan/expression.js";
-import { callback, keywords, text } from "./arguments.js";
+import { callback, keyword, text } from "./arguments.js";
 import { Column } from "./column.js";
 import { type ColumnOrName, columnExpression } from "./expressions.js";
 import type { SessionCore } from "./session/core.js";
@@ -43,8 +43,8 @@ function wrap(definition: UserFunction): UserDefinedFunction {
 /** Makes a TypeScript function usable on columns. `returnType` is a type or DDL text, and `string` unless given. */
 export function udf(fn: ScalarFunction, returnType?: DataTypeLike | { readonly returnType?: DataTypeLike }): UserDefinedFunction {
   const { name } = callback(fn, "The first argument of udf");
-  const given = keywords<{ returnType?: DataTypeLike }>("udf", ["returnType"], [returnType]);
-  return wrap({ name: name || "<lambda>", fn, returnType: planType(given.returnType ?? "string"), deterministic: true });
+  const type = planType(keyword<DataTypeLike>("udf", "returnType", returnType) ?? "string");
+  return wrap({ name: name || "<lambda>", fn, returnType: type, deterministic: true });
 }
 
 /** Makes TypeScript functions callable from SQL. */
@@ -57,13 +57,17 @@ export class UDFRegistration {
   }
 
   /** Registers the result of `F.udf`, or a plain function with its `returnType`, under a name. */
-  register(name: string, f: UserDefinedFunction | ScalarFunction, returnType?: DataTypeLike): Promise<UserDefinedFunction> {
-    const known = definitions.get(f);
-    const base = known ?? (definitions.get(udf(f, returnType)) as UserFunction);
+  register(
+    name: string,
+    f: UserDefinedFunction | ScalarFunction,
+    returnType?: DataTypeLike | { readonly returnType?: DataTypeLike },
+  ): Promise<UserDefinedFunction> {
+    const type = keyword<DataTypeLike>("register", "returnType", returnType);
+    const base = definitions.get(f) ?? (definitions.get(udf(f)) as UserFunction);
     const definition = {
       ...base,
       name: text(name, "The function's name"),
-      ...(known && returnType && { returnType: planType(returnType) }),
+      ...(type && { returnType: planType(type) }),
     };
     return this.#core.act(async (engine) => {
       await engine.execute({ kind: "registerUdf", udf: definition });

@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { ArrayType, functions as F, IntegerType, StringType, StructType } from "millrace";
+import { ArrayType, functions as F, IntegerType, StreamingContext, StringType, StructType } from "millrace";
 import { expect, test } from "vitest";
 import { openSession } from "./support.js";
 
@@ -96,6 +96,8 @@ test("lambdas nest, and UDFs see the values of collect", async () => {
 
 test("JSON texts are read from memory", async () => {
   expect(await spark.read.json(['{"a": 1}', '{"a": 2}']).collect()).toEqual([{ a: 1 }, { a: 2 }]);
+  const rdd = new StreamingContext(spark, 1).sparkContext.parallelize(['{"a": 3}']);
+  expect(await spark.read.json(rdd).collect()).toEqual([{ a: 3 }]);
 });
 
 test.each<[() => unknown, RegExp]>([

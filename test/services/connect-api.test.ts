@@ -4,6 +4,9 @@ import { sharedSpark } from "../support/services.js";
 vi.stubEnv("SPARK_REMOTE", (await sharedSpark()).url);
 afterAll(() => vi.unstubAllEnvs());
 
-describe.each(["session", "dataframe", "values", "streaming"])("the API's %s tests, over Spark Connect", async (name) => {
-  await import(`../api/${name}.test.ts`);
-});
+describe.each(["session", "dataframe", "pasted", "values", "streaming"])(
+  "the API's %s tests, over Spark Connect",
+  async (name) => {
+    await import(`../api/${name}.test.ts`);
+  },
+);

@@ -1,6 +1,6 @@
 import { aliasOf, callOf, type Expression } from "../../plan/expression.js";
 import type { Grouping, Plan, SetOperation } from "../../plan/plan.js";
-import { callback, entries, flag, integer, keywords, type Many, text, texts } from "../arguments.js";
+import { callback, entries, flag, integer, keyword, type Many, text, texts } from "../arguments.js";
 import { Column } from "../column.js";
 import {
   type ColumnOrLiteral,
@@ -12,6 +12,7 @@ import {
   valueExpression,
 } from "../expressions.js";
 import { CORE, INSPECT, PLAN, planOf } from "../internals.js";
+import { currentCaller, ignore } from "../session/lanes.js";
 import { planSchema, type SchemaLike } from "../types/data-types.js";
 import { DataFrameActions, type Row } from "./actions.js";
 import { conformPlan } from "./conform.js";
@@ -20,8 +21,9 @@ import { type JoinOn, type JoinOptions, joinPlan } from "./joins.js";
 import { KeyValueGroupedDataset } from "./keyed.js";
 import { DataFrameNaFunctions, type DropArguments, type FillValue, type ReplaceArguments, type Subset } from "./na.js";
 import { planOutline } from "./outline.js";
-import { limit, project } from "./plans.js";
-import { repartitionPlan, type SampleOptions, type SortOptions, samplePlan, sortPlan, splitPlans } from "./rows.js";
+import { limit, project, type Seed } from "./plans.js";
+import { transposePlan, type UnpivotArguments, unpivotPlan } from "./reshape.js";
+import { indexedPlan, repartitionPlan, type SampleOptions, type SortOptions, samplePlan, sortPlan, splitPlans } from "./rows.js";
 import { DataFrameStatFunctions, type Fractions } from "./stat.js";
 import { DESCRIBE, SUMMARY, summaryPlan } from "./summary.js";
 
@@ -150,11 +152,11 @@ export class DataFrame extends DataFrameActions {
 
   /** The rows of both, with columns matched by name. With `allowMissingColumns`, a column that one side lacks is null there. */
   unionByName(other: DataFrame, allowMissingColumns?: boolean | { readonly allowMissingColumns?: boolean }): DataFrame {
-    const given = keywords<{ allowMissingColumns?: boolean }>("unionByName", ["allowMissingColumns"], [allowMissingColumns]);
+    const given = keyword("unionByName", "allowMissingColumns", allowMissingColumns);
     return this.#combine("union", other, {
       all: true,
       byName: true,
-      allowMissingColumns: flag(given.allowMissingColumns ?? false, "allowMissingColumns"),
+      allowMissingColumns: flag(given ?? false, "allowMissingColumns"),
     });
   }
 
@@ -220,34 +222,18 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** Turns the columns `values` into rows of a name and a value, beside the columns `ids`. Null `values` means all others. */
-  unpivot(
-    ids: ColumnOrName | readonly ColumnOrName[],
-    values: ColumnOrName | readonly ColumnOrName[] | null,
-    variableColumnName: string,
-    valueColumnName: string,
-  ): DataFrame;
-  unpivot(ids: ColumnOrName | readonly ColumnOrName[], variableColumnName: string, valueColumnName: string): DataFrame;
-  unpivot(ids: unknown, ...args: unknown[]): DataFrame {
-    const [values, variableName, valueName] = args.length === 2 ? [null, ...args] : args;
-    return this.#derive({
-      kind: "unpivot",
-      input: this[PLAN],
-      ids: columnExpressions(ids),
-      values: values ? columnExpressions(values).map((column) => ({ columns: [column] })) : undefined,
-      variableName: text(variableName, "variableColumnName"),
-      valueNames: [text(valueName, "valueColumnName")],
-      dropNulls: false,
-    });
+  unpivot(...args: UnpivotArguments): DataFrame {
+    return this.#derive(unpivotPlan(this[PLAN], args));
   }
 
   /** The same as `unpivot`. */
-  melt(
-    ids: ColumnOrName | readonly ColumnOrName[],
-    values: ColumnOrName | readonly ColumnOrName[] | null,
-    variableColumnName: string,
-    valueColumnName: string,
-  ): DataFrame {
-    return this.unpivot(ids, values, variableColumnName, valueColumnName);
+  melt(...args: UnpivotArguments): DataFrame {
+    return this.unpivot(...args);
+  }
+
+  /** Makes a column of each row, named by its value of `indexColumn` (by default the first), and a row of each other column. */
+  transpose(indexColumn?: ColumnOrName): DataFrame {
+    return this.#derive(transposePlan(this[PLAN], indexColumn));
   }
 
   /** Sorts by these columns: `orderBy("a", F.desc("b"))`, or `orderBy("a", { ascending: false })`. */
@@ -275,23 +261,28 @@ export class DataFrame extends DataFrameActions {
     return this.#derive(limit(this[PLAN], num, "offset"));
   }
 
+  /** Adds a last column that numbers the rows from 0, in their present order. */
+  zipWithIndex(indexColName = "index"): DataFrame {
+    return this.#derive(indexedPlan(this[PLAN], text(indexColName, "The column's name")));
+  }
+
   /** Keeps one of each set of equal rows. */
   distinct(): DataFrame {
     return this.dropDuplicates();
   }
 
   /** Keeps one row for each value of these columns, or of all. On a stream, include the watermark's column to bound the state. */
-  dropDuplicates(...subset: Many<string>): DataFrame {
+  dropDuplicates(...subset: Many<string> | [Subset]): DataFrame {
     return this.#deduplicate(subset, false);
   }
 
   /** PySpark's other spelling of `dropDuplicates`. */
-  drop_duplicates(...subset: Many<string>): DataFrame {
+  drop_duplicates(...subset: Many<string> | [Subset]): DataFrame {
     return this.dropDuplicates(...subset);
   }
 
   /** On a stream, drops rows that repeat these columns within the watermark's delay, whatever their event time. */
-  dropDuplicatesWithinWatermark(...subset: Many<string>): DataFrame {
+  dropDuplicatesWithinWatermark(...subset: Many<string> | [Subset]): DataFrame {
     return this.#deduplicate(subset, true);
   }
 
@@ -313,7 +304,7 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** Deals the rows out at random, in proportion to the weights. */
-  randomSplit(weights: readonly number[], seed?: number | bigint): DataFrame[] {
+  randomSplit(weights: readonly number[], seed?: Seed): DataFrame[] {
     return splitPlans(this[PLAN], weights, seed).map((plan) => this.#derive(plan));
   }
 
@@ -368,7 +359,7 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** The same as `stat.sampleBy`. */
-  sampleBy(col: ColumnOrName, fractions: Fractions, seed?: number | bigint): DataFrame {
+  sampleBy(col: ColumnOrName, fractions: Fractions, seed?: Seed): DataFrame {
     return this.stat.sampleBy(col, fractions, seed);
   }
 
@@ -441,7 +432,7 @@ export class DataFrame extends DataFrameActions {
   }
 
   /** The same as `cache`, at Spark's default storage level. */
-  persist(_storageLevel?: unknown): DataFrame {
+  persist(_storageLevel?: string): DataFrame {
     return this.cache();
   }
 
@@ -450,20 +441,20 @@ export class DataFrame extends DataFrameActions {
     return this.#setCached(false);
   }
 
-  #setCached(isCached: boolean): DataFrame {
-    // A plan that cannot be cached cannot be run either, and its first action says why.
-    this[CORE].enqueue((engine) => engine.execute({ kind: "cache", plan: this[PLAN], isCached })).catch(() => {});
-    return this;
-  }
-
-  /** Returns this DataFrame. To fix its rows, write them to files and read those. */
-  checkpoint(_eager?: boolean): DataFrame {
+  /** Returns this DataFrame, with a warning that its rows are not fixed. To fix them, write them to files and read those. */
+  checkpoint(_eager?: boolean | { readonly eager?: boolean }): DataFrame {
+    currentCaller().notify({
+      code: "CHECKPOINT_IGNORED",
+      level: "warning",
+      message:
+        "checkpoint() stores nothing: each action computes the rows anew. To fix them, write them to files and read those.",
+    });
     return this;
   }
 
   /** The same as `checkpoint`. */
-  localCheckpoint(_eager?: boolean): DataFrame {
-    return this;
+  localCheckpoint(eager?: boolean | { readonly eager?: boolean }): DataFrame {
+    return this.checkpoint(eager);
   }
 
   /** An outline of how it was built. For its columns, use `printSchema`. */
@@ -497,8 +488,15 @@ export class DataFrame extends DataFrameActions {
     });
   }
 
-  #deduplicate(subset: Many<string>, withinWatermark: boolean): DataFrame {
-    const columns = subset.length > 0 ? texts(subset, "A column's name") : undefined;
+  #setCached(isCached: boolean): DataFrame {
+    // A plan that cannot be cached cannot be run either, and its first action says why.
+    this[CORE].enqueue((engine) => engine.execute({ kind: "cache", plan: this[PLAN], isCached })).catch(ignore);
+    return this;
+  }
+
+  #deduplicate(args: readonly unknown[], withinWatermark: boolean): DataFrame {
+    const subset = args.length > 1 ? args : keyword("dropDuplicates", "subset", args[0]);
+    const columns = subset === undefined ? undefined : texts(subset, "A column's name");
     return this.#derive({ kind: "deduplicate", input: this[PLAN], columns, withinWatermark });
   }
 }

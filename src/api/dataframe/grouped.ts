@@ -2,7 +2,7 @@ import { SparkError } from "../../plan/errors.js";
 import { aliasOf, attributeOf, callOf, type Expression } from "../../plan/expression.js";
 import type { Aggregate, Grouping, Plan } from "../../plan/plan.js";
 import { isNumeric } from "../../plan/types.js";
-import { entries, isKeywords, type Many, text, texts, wrongArgument } from "../arguments.js";
+import { entries, isKeywords, keyword, type Many, text, texts, wrongArgument } from "../arguments.js";
 import type { Column } from "../column.js";
 import {
   type ColumnOrLiteral,
@@ -18,12 +18,13 @@ import type { DataFrame } from "./dataframe.js";
 import { COUNT_ROWS, project } from "./plans.js";
 
 /** Aggregate columns, or an object from column names to function names such as `{ temp: "max" }`. */
-export type Aggregates = Many<Column> | [Readonly<Record<string, string>>];
+export type Aggregates = Many<Column> | [Readonly<Record<string, string>> | ReadonlyMap<string, string>];
 
 const FUNCTION_NAMES = new Map(Object.entries({ average: "avg", mean: "avg", std: "stddev", size: "count" }));
 
 function aggregatesOf(args: Aggregates): Expression[] {
-  if (args.length !== 1 || !isKeywords(args[0])) return args.flat().map((arg) => strictExpression(arg, "An argument of agg"));
+  const isByName = args.length === 1 && (isKeywords(args[0]) || args[0] instanceof Map);
+  if (!isByName) return args.flat().map((arg) => strictExpression(arg, "An argument of agg"));
   return entries(args[0] as Record<string, string>, "agg").map(([column, fn]) => {
     const given = text(fn, `The function for ${column}`).toLowerCase();
     const name = FUNCTION_NAMES.get(given) ?? given;
@@ -84,13 +85,17 @@ export class RelationalGroupedDataset {
   }
 
   /** Makes a column of aggregates for each value of `pivotCol`. Listing the values saves a pass over the data. */
-  pivot(pivotCol: ColumnOrName, values?: readonly ColumnOrLiteral[]): RelationalGroupedDataset {
+  pivot(
+    pivotCol: ColumnOrName,
+    values?: readonly ColumnOrLiteral[] | { readonly values?: readonly ColumnOrLiteral[] },
+  ): RelationalGroupedDataset {
+    const listed = keyword<readonly ColumnOrLiteral[]>("pivot", "values", values);
     if (this.#pivot) throw new SparkError("REPEATED_CLAUSE", "pivot() can be used only once after groupBy().");
     if (this.#groupBy.some((grouping) => grouping.kind !== "key")) {
       throw new SparkError("UNSUPPORTED_FEATURE.PIVOT_AFTER_GROUP_BY", "pivot() must follow groupBy(), not rollup() or cube().");
     }
-    if (values && !Array.isArray(values)) throw wrongArgument("The values of pivot", "an array", values);
-    const pivot = { column: columnExpression(pivotCol), values: values?.map((value) => valueExpression(value)) };
+    if (listed && !Array.isArray(listed)) throw wrongArgument("The values of pivot", "an array", listed);
+    const pivot = { column: columnExpression(pivotCol), values: listed?.map((value) => valueExpression(value)) };
     return new RelationalGroupedDataset(this.#core, this.#input, this.#groupBy, pivot);
   }
 

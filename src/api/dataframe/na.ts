@@ -2,7 +2,7 @@ import { callOf, type Expression, literalOf } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import { type DataType, INT, isFloating, isNumeric, NULL, type StructField } from "../../plan/types.js";
 import { pairsOf } from "../../plan/values.js";
-import { choice, entries, integer, isKeywords, keywords, texts, wrongArgument } from "../arguments.js";
+import { choice, entries, integer, isKeywords, keyword, keywords, texts, wrongArgument } from "../arguments.js";
 import { named, valueExpression } from "../expressions.js";
 import type { SessionCore } from "../session/core.js";
 import { deferredPlan, type Engine } from "../session/engine.js";
@@ -53,7 +53,7 @@ function isMapping(value: unknown): value is Replacements {
 }
 
 function subsetOf(subset: unknown): string[] {
-  return texts(keywords<{ subset?: unknown }>("na", ["subset"], [subset]).subset ?? "*", "A column of the subset");
+  return texts(keyword("na", "subset", subset) ?? "*", "A column of the subset");
 }
 
 function filled(column: Expression, type: DataType, value: Scalar): Expression {
@@ -90,6 +90,8 @@ export class DataFrameNaFunctions {
       loose.find((arg) => typeof arg === "number"),
       loose.find((arg) => typeof arg === "object"),
     ];
+    const stray = loose.find((arg) => !inOrder.includes(arg));
+    if (stray !== undefined) throw wrongArgument("An argument of na.drop", '"any", "all", a number or an array of names', stray);
     const given = keywords<DropOptions>("na.drop", ["how", "thresh", "subset"], [...inOrder, ...args.filter(isKeywords)]);
     const how = choice(given.how ?? "any", "how", ["any", "all"]);
     const thresh = given.thresh === undefined ? undefined : integer(given.thresh, "thresh");

@@ -4,7 +4,7 @@ import { aliasOf, attributeOf, callOf, type Expression, literalOf } from "../../
 import type { Limit, Plan } from "../../plan/plan.js";
 import { type DataType, INT, quoteIfNeeded, type StructField } from "../../plan/types.js";
 import { parseName } from "../../sql/index.js";
-import { integer, long } from "../arguments.js";
+import { integer, keyword, long } from "../arguments.js";
 import type { Engine } from "../session/engine.js";
 
 const MAX_INT = 2 ** 31 - 1;
@@ -27,8 +27,11 @@ export function castTo(child: Expression, type: DataType): Expression {
   return { kind: "cast", child, type };
 }
 
-export function seedOf(seed: number | bigint | undefined): bigint {
-  return long(seed ?? Math.floor(Math.random() * MAX_INT), "The seed");
+/** What makes a random choice repeatable: a whole number, or `{ seed }`. */
+export type Seed = number | bigint | { readonly seed?: number | bigint };
+
+export function seedOf(seed: Seed | undefined): bigint {
+  return long(keyword("a sample", "seed", seed) ?? Math.floor(Math.random() * MAX_INT), "The seed");
 }
 
 /** The fields that users' names stand for. */

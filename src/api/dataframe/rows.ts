@@ -1,13 +1,15 @@
-/** Plans that order, sample or spread rows. */
+/** Plans that order, number, sample or spread rows. */
+import { aliasOf, callOf, type Expression } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
+import { LONG } from "../../plan/types.js";
 import { flag, fraction, integer, isKeywords, keywords, wrongArgument } from "../arguments.js";
-import { asSortOrder, columnExpressions, sortOrder } from "../expressions.js";
-import { seedOf } from "./plans.js";
+import { asSortOrder, columnExpressions, STAR, sortOrder, valueExpression } from "../expressions.js";
+import { castTo, project, type Seed, seedOf } from "./plans.js";
 
 /** The last argument of `orderBy`. */
 export interface SortOptions {
-  /** The direction of all columns, or of each. */
-  readonly ascending: boolean | readonly boolean[];
+  /** The direction of all columns, or of each. As in PySpark, 1 and 0 will do for true and false. */
+  readonly ascending: boolean | 0 | 1 | readonly (boolean | 0 | 1)[];
 }
 
 /** The arguments of `sample`, by name. */
@@ -28,10 +30,18 @@ export function sortPlan(input: Plan, args: readonly unknown[], global: boolean)
   if (Array.isArray(ascending) && ascending.length !== columns.length) {
     throw wrongArgument("ascending", `one direction for each of the ${columns.length} columns`, ascending);
   }
-  const orders = columns.map((column, i) =>
-    flag(Array.isArray(ascending) ? ascending[i] : ascending, "ascending") ? asSortOrder(column) : sortOrder(column, false),
-  );
+  const orders = columns.map((column, i) => {
+    const direction: unknown = Array.isArray(ascending) ? ascending[i] : ascending;
+    const isAscending = direction === 1 || (direction !== 0 && flag(direction, "ascending"));
+    return isAscending ? asSortOrder(column) : sortOrder(column, false);
+  });
   return { kind: "sort", input, orders, global };
+}
+
+export function indexedPlan(input: Plan, name: string): Plan {
+  const orderBy = [sortOrder(callOf("monotonically_increasing_id"), true)];
+  const place: Expression = { kind: "over", call: callOf("row_number"), spec: { partitionBy: [], orderBy } };
+  return project(input, [STAR, aliasOf(callOf("-", castTo(place, LONG), valueExpression(1)), name)]);
 }
 
 export function samplePlan(input: Plan, args: readonly unknown[]): Plan {
@@ -45,7 +55,7 @@ export function samplePlan(input: Plan, args: readonly unknown[]): Plan {
   return { kind: "sample", input, lower: 0, upper, withReplacement, seed: seedOf(given.seed) };
 }
 
-export function splitPlans(input: Plan, weights: readonly number[], seed: number | bigint | undefined): Plan[] {
+export function splitPlans(input: Plan, weights: readonly number[], seed: Seed | undefined): Plan[] {
   if (!Array.isArray(weights) || !weights.some((weight) => weight > 0)) {
     throw wrongArgument("The weights", "an array of numbers whose sum is above 0", weights);
   }

@@ -6,7 +6,7 @@ import { type ColumnOrName, columnExpression, type Literal, named, STAR, valueEx
 import type { SessionCore } from "../session/core.js";
 import { deferredPlan } from "../session/engine.js";
 import type { DataFrame } from "./dataframe.js";
-import { aggregate, COUNT_ROWS, castTo, mapColumns, project, seedOf } from "./plans.js";
+import { aggregate, COUNT_ROWS, castTo, mapColumns, project, type Seed, seedOf } from "./plans.js";
 
 /** The share of rows to keep, by value. An object's keys are compared with the column's values as text. */
 export type Fractions = ReadonlyMap<Literal, number> | Readonly<Record<string, number>>;
@@ -97,7 +97,7 @@ export class DataFrameStatFunctions {
   }
 
   /** Samples each value of a column with its own fraction. Values that are not listed are dropped. */
-  sampleBy(col: ColumnOrName, fractions: Fractions, seed?: number | bigint): DataFrame {
+  sampleBy(col: ColumnOrName, fractions: Fractions, seed?: Seed): DataFrame {
     const isMap = fractions instanceof Map;
     const key = isMap ? columnExpression(col) : castTo(columnExpression(col), STRING);
     const pairs: [unknown, number][] = isMap ? [...fractions] : entries(fractions as Record<string, number>, "The fractions");

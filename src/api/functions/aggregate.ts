@@ -1,7 +1,7 @@
 /** Aggregates, which skip nulls unless they say otherwise, and window functions. */
 
 import type { Call } from "../../plan/expression.js";
-import { flag, keywords, type Many } from "../arguments.js";
+import { flag, keyword, type Many } from "../arguments.js";
 import { Column } from "../column.js";
 import { EXPRESSION } from "../internals.js";
 import { type Any, type Col, define, type Num, type Val } from "./define.js";
@@ -210,11 +210,9 @@ export const lead: (col: Col, offset?: Val<number> | { offset?: Val<number>; def
 const nthValue = define("nth_value", "col 'offset");
 /** The value of the frame's `offset`th row, counted from 1. With `ignoreNulls`, only rows that have a value count. */
 export function nth_value(col: Col, offset: number, ignoreNulls?: boolean | { ignoreNulls?: boolean }): Column {
-  const given = keywords<{ ignoreNulls?: boolean }>("nth_value", ["ignoreNulls"], [ignoreNulls]);
+  const skipsNulls = flag(keyword("nth_value", "ignoreNulls", ignoreNulls) ?? false, "ignoreNulls");
   const call = nthValue(col, offset);
-  return flag(given.ignoreNulls ?? false, "ignoreNulls")
-    ? new Column({ ...(call[EXPRESSION] as Call), ignoreNulls: true })
-    : call;
+  return skipsNulls ? new Column({ ...(call[EXPRESSION] as Call), ignoreNulls: true }) : call;
 }
 /** Whether any value is true. */
 export const any: (col: Col) => Column = define("any", "col");

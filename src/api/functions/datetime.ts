@@ -252,16 +252,14 @@ const timeWindow = define("window", "timeColumn 'windowDuration 'slideDuration? 
 /** Groups rows into windows of event time, such as `"10 minutes"`: a struct `window` of `start`, included, and `end`, not. */
 export function window(
   timeColumn: Col,
-  windowDuration: string,
+  windowDuration: string | (Sliding & { readonly windowDuration: string }),
   slideDuration?: string | null | Sliding,
-  startTime?: string,
-): Column {
-  const given = keywords<Sliding>(
-    "window",
-    ["slideDuration", "startTime"],
-    startTime === undefined ? [slideDuration] : [slideDuration, startTime],
-  );
-  return timeWindow(timeColumn, windowDuration, given.slideDuration ?? (given.startTime && windowDuration), given.startTime);
+  startTime?: string | Sliding,
+): Column;
+export function window(timeColumn: Col, ...args: unknown[]): Column {
+  const names = ["windowDuration", "slideDuration", "startTime"];
+  const { windowDuration, slideDuration, startTime } = keywords<Record<string, string>>("window", names, args);
+  return timeWindow(timeColumn, windowDuration, slideDuration ?? (startTime && windowDuration), startTime);
 }
 /** The start of the bucket that holds a timestamp. Buckets are an interval long, and counted from `origin` or 1970. */
 export const time_bucket: (bucketSize: Col, ts: Col, origin?: Col) => Column = define("time_bucket", "bucketSize ts origin?");

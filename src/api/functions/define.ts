@@ -67,6 +67,8 @@ function parameterOf(text: string): Parameter {
 export interface Details {
   /** Constants for parameters that are left out. A function is called for each use. */
   readonly defaults?: Readonly<Record<string, unknown>>;
+  /** Constants for parameters that are left out while a later one is given. */
+  readonly fillers?: Readonly<Record<string, unknown>>;
   readonly distinct?: boolean;
   /** Spark takes the arguments in the opposite order. */
   readonly reversed?: boolean;
@@ -80,7 +82,7 @@ function argumentsOf(
   name: string,
   parameters: readonly Parameter[],
   args: readonly unknown[],
-  { defaults = {} }: Details,
+  { defaults = {}, fillers = {} }: Details,
 ): Expression[] {
   const takesObject = parameters[args.length - 1]?.read === optionsExpression;
   const byName = !takesObject && isKeywords(args.at(-1)) && parameters.some((parameter) => parameter.isOptional);
@@ -90,6 +92,8 @@ function argumentsOf(
     byName ? args.slice(-1) : [],
   );
   const inOrder = byName ? args.slice(0, -1) : args;
+  const given = parameters.map((parameter, i) => named[parameter.name] ?? inOrder[i]);
+  const lastGiven = given.findLastIndex((value) => value !== undefined && value !== null);
   return parameters.flatMap((parameter, i) => {
     const what = `The argument ${parameter.name} of ${name}`;
     if (parameter.isRest)
@@ -97,11 +101,16 @@ function argumentsOf(
         .slice(i)
         .flat()
         .map((value) => parameter.read(value, what));
-    const value = named[parameter.name] ?? inOrder[i];
+    const value = given[i];
     if (!parameter.isOptional || (value !== undefined && value !== null)) return [parameter.read(value, what)];
-    const fallback = defaults[parameter.name];
+    const fallback = (i < lastGiven ? fillers[parameter.name] : undefined) ?? defaults[parameter.name];
     return fallback === undefined ? [] : [valueExpression(typeof fallback === "function" ? fallback() : fallback)];
   });
+}
+
+/** `names.map(F.sum)` also passes an index and the array. */
+function isFromMap([item, index, array, ...more]: readonly unknown[]): boolean {
+  return more.length === 0 && typeof index === "number" && Array.isArray(array) && array[index] === item;
 }
 
 /**
@@ -113,11 +122,7 @@ export function define(name: string, signature = "", details: Details = {}): (..
   let parameters: Parameter[] | undefined;
   return (...args) => {
     parameters ??= signature.split(" ").filter(Boolean).map(parameterOf);
-    // `names.map(F.sum)` also passes an index and the array.
-    const given =
-      args.length === 3 && parameters.length === 1 && Array.isArray(args[2]) && args[2][args[1] as number] === args[0]
-        ? [args[0]]
-        : args;
+    const given = parameters.length === 1 && isFromMap(args) ? [args[0]] : args;
     if (given.length > parameters.length && !parameters.at(-1)?.isRest) {
       const names = parameters.map((parameter) => parameter.name).join(", ");
       throw new SparkError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `${name}(${names}) was given ${args.length} arguments.`);

@@ -86,7 +86,7 @@ export const instr: (
   substr: Val<string>,
   start?: Val<number> | { start?: Val<number>; occurrence?: Val<number> },
   occurrence?: Val<number>,
-) => Column = define("instr", "str 'substr 'start? 'occurrence?");
+) => Column = define("instr", "str 'substr 'start? 'occurrence?", { fillers: { start: 1 } });
 /** Where `substr` first occurs from `pos` on, counted from 1, or 0. */
 export const locate: (substr: Val<string>, str: Col, pos?: Val<number>) => Column = define("locate", "'substr str 'pos?", {
   defaults: { pos: 1 },

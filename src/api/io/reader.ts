@@ -1,9 +1,9 @@
 import { SparkError } from "../../plan/errors.js";
 import type { Plan } from "../../plan/plan.js";
 import { fieldOf, STRING, type StructType, structOf } from "../../plan/types.js";
-import { entries, isKeywords, type Many, type OptionValue, type OptionValues } from "../arguments.js";
+import { entries, isKeywords, type Many, type OptionValue, type OptionValues, texts } from "../arguments.js";
 import type { DataFrame } from "../dataframe/dataframe.js";
-import { isDataFrame, PLAN } from "../internals.js";
+import { isDataFrame, PLAN, SCHEMAS } from "../internals.js";
 import type { SessionCore } from "../session/core.js";
 import { deferredPlan } from "../session/engine.js";
 import { planSchema, type SchemaLike } from "../types/data-types.js";
@@ -106,20 +106,23 @@ abstract class Reader extends Configurable {
 /** JSON text begins with a brace or a bracket that no glob such as `{a,b}.json` or `[0-9].json` continues so. */
 const JSON_TEXT = /^\s*(\{\s*["'}]|\{[^/]*:|\[\s*[{\]])/;
 
+/** An RDD, or an array that is no list of paths. */
+function holdsJsonTexts(source: unknown): source is Iterable<unknown> {
+  if (!Array.isArray(source)) return typeof source === "object" && source !== null && SCHEMAS in source;
+  return source.length === 0 || source.some((item) => typeof item === "string" && JSON_TEXT.test(item));
+}
+
 /** Reads files and tables as they are now. */
 export class DataFrameReader extends Reader {
   protected readonly streaming: boolean = false;
 
-  /** Reads JSON: from files, from an array of JSON texts, or from a DataFrame with one column of them. */
-  override json(...sourceAndOptions: ReadArguments | readonly [DataFrame, ReadOptions?]): DataFrame {
+  /** Reads JSON: from files, from an array or an RDD of JSON texts, or from a DataFrame with one column of them. */
+  override json(...sourceAndOptions: ReadArguments | readonly [DataFrame | Iterable<string>, ReadOptions?]): DataFrame {
     const [source] = sourceAndOptions;
     if (isDataFrame(source)) return this.#parse("json", source[PLAN], sourceAndOptions);
-    const isText =
-      Array.isArray(source) &&
-      source.every((item) => typeof item === "string") &&
-      (source.length === 0 || source.some((item) => JSON_TEXT.test(item)));
-    if (!isText) return super.json(...(sourceAndOptions as ReadArguments));
-    const lines: Plan = { kind: "local", schema: structOf([fieldOf("value", STRING)]), rows: source.map((line) => [line]) };
+    if (!holdsJsonTexts(source)) return super.json(...(sourceAndOptions as ReadArguments));
+    const rows = texts([...source], "A JSON text").map((line) => [line]);
+    const lines: Plan = { kind: "local", schema: structOf([fieldOf("value", STRING)]), rows };
     return this.#parse("json", lines, sourceAndOptions);
   }
 

@@ -6,7 +6,7 @@ import {
   entries,
   flag,
   isKeywords,
-  keywords,
+  keyword,
   type Many,
   type OptionValue,
   type OptionValues,
@@ -85,18 +85,18 @@ export class DataFrameWriter extends Writer {
   }
 
   /** Writes a folder of JSON files with one object on each line. */
-  json(path: Path, options?: WriteOptions): Promise<void> {
-    return this.format("json").save(path, options);
+  json(path: Path, modeOrOptions?: string | WriteOptions): Promise<void> {
+    return this.#saveAs("json", path, modeOrOptions);
   }
 
   /** Writes a folder of CSV files. Set `header` for a line of names. */
-  csv(path: Path, options?: WriteOptions): Promise<void> {
-    return this.format("csv").save(path, options);
+  csv(path: Path, modeOrOptions?: string | WriteOptions): Promise<void> {
+    return this.#saveAs("csv", path, modeOrOptions);
   }
 
   /** Writes a folder of Parquet files. */
-  parquet(path: Path, options?: WriteOptions): Promise<void> {
-    return this.format("parquet").save(path, options);
+  parquet(path: Path, modeOrOptions?: string | WriteOptions): Promise<void> {
+    return this.#saveAs("parquet", path, modeOrOptions);
   }
 
   /** Writes the one string column as a folder of text files. */
@@ -105,8 +105,8 @@ export class DataFrameWriter extends Writer {
   }
 
   /** Writes a folder of ORC files, on Spark. */
-  orc(path: Path, options?: WriteOptions): Promise<void> {
-    return this.format("orc").save(path, options);
+  orc(path: Path, modeOrOptions?: string | WriteOptions): Promise<void> {
+    return this.#saveAs("orc", path, modeOrOptions);
   }
 
   /** Writes a folder of XML files, on Spark. */
@@ -115,8 +115,11 @@ export class DataFrameWriter extends Writer {
   }
 
   /** Writes a database table over JDBC, on Spark. */
-  jdbc(url: string, table: string, properties: OptionValues = {}): Promise<void> {
-    return this.format("jdbc").options({ url, dbtable: table }).save(properties);
+  jdbc(url: string, table: string, properties?: OptionValues): Promise<void>;
+  jdbc(url: string, table: string, mode: string, properties?: OptionValues): Promise<void>;
+  jdbc(url: string, table: string, third?: string | OptionValues, fourth?: OptionValues): Promise<void> {
+    const options = typeof third === "string" ? { ...fourth, mode: third } : third;
+    return this.format("jdbc").options({ url, dbtable: table }).save(undefined, options);
   }
 
   /** Saves the rows as a table. When appending, columns are matched by name. */
@@ -126,9 +129,14 @@ export class DataFrameWriter extends Writer {
 
   /** Adds the rows to a table that exists, or replaces its rows. Columns are matched by position. */
   insertInto(name: string, overwrite?: boolean | { readonly overwrite?: boolean }): Promise<void> {
-    const given = keywords<{ overwrite?: boolean }>("insertInto", ["overwrite"], [overwrite]).overwrite;
+    const given = keyword("insertInto", "overwrite", overwrite);
     if (given !== undefined) this.mode(flag(given, "overwrite") ? "overwrite" : "append");
     return this.#write({ kind: "insertInto", name: tableName(name) }, undefined);
+  }
+
+  /** PySpark takes the mode after the path. */
+  #saveAs(format: string, path: Path, options: string | WriteOptions | undefined): Promise<void> {
+    return this.format(format).save(path, typeof options === "string" ? { mode: options } : options);
   }
 
   #write(target: WriteCommand["target"], options: WriteOptions | undefined): Promise<void> {

@@ -1,14 +1,22 @@
 import { entries, type OptionValue, type OptionValues, optionText, text } from "../arguments.js";
+import { INSPECT } from "../internals.js";
 import { REMOTE, type Settings } from "./core.js";
 import type { SparkSession } from "./session.js";
+
+type Open = (settings: Settings, reuse: boolean) => Promise<SparkSession>;
 
 /** Gathers the settings of a session. */
 export class SparkSessionBuilder {
   // Not #private: `SparkSession.builder` is a function that inherits from a builder.
+  /** @internal */
   private readonly settings: Settings = {};
+  /** @internal */
+  private readonly open: Open;
 
   /** Use `SparkSession.builder()`. */
-  constructor(private readonly open: (settings: Settings, reuse: boolean) => Promise<SparkSession>) {}
+  constructor(open: Open) {
+    this.open = open;
+  }
 
   /** Sets one setting, or an object of them. */
   config(key: string, value: OptionValue): this;
@@ -49,5 +57,10 @@ export class SparkSessionBuilder {
   /** A new session, even if one is active. It becomes the active one only if none is. */
   create(): Promise<SparkSession> {
     return this.open({ ...this.settings }, false);
+  }
+
+  // Settings may hold secrets, so only their names are shown.
+  [INSPECT](): string {
+    return `SparkSessionBuilder<${Object.keys(this.settings).join(", ")}>`;
   }
 }

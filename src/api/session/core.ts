@@ -23,12 +23,12 @@ export function useBackends(open: OpenBackend): void {
 export class SessionCore {
   /** Set once the back end is open. */
   backend: Backend | undefined;
-  /** What builders asked for before the back end opened. */
-  readonly overrides: Settings = {};
   /** What must stop before the session does, besides its queries. */
   readonly dependents = new Set<() => Promise<void>>();
   readonly #lane = new Lane();
   readonly #settings: () => Settings;
+  /** What builders asked for before the back end opened. */
+  #overrides: Settings = {};
   #opening: Promise<Backend> | undefined;
   #openedWith: Settings | undefined;
   #isClosed = false;
@@ -49,9 +49,14 @@ export class SessionCore {
   /** The settings that the back end was, or would be, opened with. */
   get settings(): Settings {
     if (this.#opening && this.#openedWith) return this.#openedWith;
-    const settings = { ...currentLaunch().settings, ...this.#settings(), ...this.overrides };
+    const settings = { ...currentLaunch().settings, ...this.#settings(), ...this.#overrides };
     const remote = settings[REMOTE] ?? process.env.SPARK_REMOTE;
     return remote ? { ...settings, [REMOTE]: remote } : settings;
+  }
+
+  /** Adds settings for the next attempt to open the back end. If that fails they are forgotten, so that a slip does no lasting harm. */
+  startWith(settings: Settings): void {
+    this.#overrides = { ...this.#overrides, ...settings };
   }
 
   /** Runs `work` in its turn, without telling the caller. */
@@ -109,6 +114,7 @@ export class SessionCore {
     this.#openedWith = this.settings;
     this.#opening ??= this.#connect(this.#openedWith).catch((error) => {
       this.#opening = undefined;
+      this.#overrides = {};
       throw error;
     });
     return this.#opening;

@@ -4,7 +4,7 @@ import type { SqlText } from "../../plan/plan.js";
 import { structOf } from "../../plan/types.js";
 import { SPARK_VERSION } from "../../plan/version.js";
 import { isCommand } from "../../sql/index.js";
-import { entries, keywords, long, text, withOptionalCall, wrongArgument } from "../arguments.js";
+import { entries, keyword, keywords, long, text, withOptionalCall, wrongArgument } from "../arguments.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import { type ColumnOrLiteral, valueExpression } from "../expressions.js";
 import { CORE, INSPECT } from "../internals.js";
@@ -15,6 +15,7 @@ import { UDFRegistration } from "../udf.js";
 import { SparkSessionBuilder } from "./builder.js";
 import { Catalog } from "./catalog.js";
 import { RuntimeConfig } from "./conf.js";
+import { SparkContext } from "./context.js";
 import { REMOTE, SessionCore, type Settings } from "./core.js";
 import { awaitCommand } from "./engine.js";
 import { currentCallback, currentCaller, ignore } from "./lanes.js";
@@ -41,7 +42,7 @@ export function lazySession(settings: () => Settings): SparkSession {
 
 function reconfigure(session: SparkSession, settings: Settings): Promise<SparkSession> {
   const core = session[CORE];
-  if (!core.hasStarted) Object.assign(core.overrides, settings);
+  if (!core.hasStarted) core.startWith(settings);
   return core.act(async (engine) => {
     const { [REMOTE]: remote, ...others } = settings;
     if (remote !== undefined && remote !== core.settings[REMOTE]) {
@@ -95,6 +96,8 @@ export class SparkSession {
   readonly streams: StreamingQueryManager;
   /** The session's tables, views and functions. */
   readonly catalog: Catalog;
+  /** Only for `setLogLevel`, which most jobs begin with. */
+  readonly sparkContext: SparkContext = new SparkContext();
 
   /** Use `SparkSession.builder()`. */
   constructor(settings: () => Record<string, string> = () => ({})) {
@@ -188,8 +191,8 @@ export class SparkSession {
   }
 
   /** Makes a DataFrame of objects, arrays, an RDD or an Arrow table. `schema` is a `StructType`, DDL text or column names; types not given are inferred. */
-  createDataFrame(data: Iterable<unknown> | Table, schema?: LocalSchema): DataFrame {
-    return this[CORE].frame(localPlan(data, schema));
+  createDataFrame(data: Iterable<unknown> | Table, schema?: LocalSchema | { readonly schema?: LocalSchema }): DataFrame {
+    return this[CORE].frame(localPlan(data, keyword<LocalSchema>("createDataFrame", "schema", schema)));
   }
 
   /** Another session with the settings that this one began with, and its own views, functions and queries. */

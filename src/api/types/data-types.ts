@@ -1,6 +1,7 @@
 import { SparkError } from "../../plan/errors.js";
 import * as plan from "../../plan/types.js";
 import { parseDataType, parseSchema } from "../../sql/index.js";
+import { typeOfJson } from "../../sql/type-json.js";
 import { flag, integer, text, withOptionalCall, wrongArgument } from "../arguments.js";
 import { INSPECT, TYPE } from "../internals.js";
 import { fieldDdl, jsonValue, treeString, typeName } from "./type-text.js";
@@ -22,6 +23,11 @@ export class DataType {
   /** Reads a type such as `"map<string,int>"`, or a list of fields such as `"a INT, b STRING"`. */
   static fromDDL(ddl: string): DataType {
     return publicType(planType(ddl));
+  }
+
+  /** Reads what `json()` or `jsonValue()` gave. */
+  static fromJson(json: string | object): DataType {
+    return publicType(typeOfJson(typeof json === "string" ? parsedJson(json) : json));
   }
 
   /** Spark's short text for the type: `struct<a:int>`. */
@@ -151,6 +157,13 @@ export class StructType extends DataType {
     return publicSchema(planSchema(ddl).fields);
   }
 
+  /** Reads what a schema's `json()` or `jsonValue()` gave. */
+  static override fromJson(json: string | object): StructType {
+    const type = DataType.fromJson(json);
+    if (type instanceof StructType) return type;
+    throw wrongArgument("The JSON", "that of a struct", type);
+  }
+
   /** The names of the fields. */
   get names(): string[] {
     return this.fields.map((field) => field.name);
@@ -182,6 +195,18 @@ export class StructType extends DataType {
     return index;
   }
 
+  /** The field of this name or at this position: PySpark's `schema["name"]` and Scala's `schema("name")`. */
+  apply(nameOrIndex: string | number): StructField {
+    const field = this.fields[typeof nameOrIndex === "number" ? nameOrIndex : this.fieldIndex(nameOrIndex)];
+    if (!field) throw wrongArgument("A field's position", `from 0 to ${this.length - 1}`, nameOrIndex);
+    return field;
+  }
+
+  /** The fields, for `for … of`. */
+  [Symbol.iterator](): Iterator<StructField> {
+    return this.fields.values();
+  }
+
   /** The fields as in `CREATE TABLE`: `a INT,b STRING`. */
   toDDL(): string {
     return this.fields.map((field) => field.toDDL()).join(",");
@@ -190,6 +215,15 @@ export class StructType extends DataType {
   /** The tree that `printSchema` prints, down to `maxDepth` levels. */
   treeString(maxDepth = 0): string {
     return treeString(this.fields.map(planField), integer(maxDepth, "The depth") > 0 ? maxDepth : Number.POSITIVE_INFINITY);
+  }
+}
+
+/** Text that is no JSON may be a type's bare name, as `jsonValue()` gives it. */
+function parsedJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return json;
   }
 }
 
@@ -224,12 +258,15 @@ export type SimpleType = DataType & (() => DataType) & (new () => DataType);
 
 const simpleTypes = new Map<string, SimpleType>();
 
-/** One object per type, so that `field.dataType === StringType` holds. */
+/** One object per type, so that `field.dataType === StringType` holds, as does `instanceof`. */
 export function simpleType(type: plan.DataType): SimpleType {
   const name = plan.simpleString(type);
-  const known = simpleTypes.get(name) ?? withOptionalCall(new DataType(type));
-  simpleTypes.set(name, known);
-  return known;
+  const known = simpleTypes.get(name);
+  if (known) return known;
+  const isOfKind = (value: unknown): boolean => value instanceof DataType && value[TYPE].kind === type.kind;
+  const made = Object.assign(withOptionalCall(new DataType(type)), { [Symbol.hasInstance]: isOfKind });
+  simpleTypes.set(name, made);
+  return made;
 }
 
 export function publicType(type: plan.DataType): DataType {

@@ -1,6 +1,6 @@
 /** Spark's JSON form of a data type, which `schema.json()` gives and Parquet footers hold. */
-import { arrayOf, type DataType, fieldOf, isIntegral, mapOf, simpleString, structOf } from "../../plan/types.js";
-import { parseDataType } from "../../sql/index.js";
+import { asNullable, type DataType, isIntegral, simpleString } from "../../plan/types.js";
+import { typeOfJson } from "../../sql/type-json.js";
 
 export type TypeJson =
   | string
@@ -31,17 +31,10 @@ export function typeToJson(type: DataType): TypeJson {
   }
 }
 
-function typeOf(json: TypeJson): DataType {
-  if (typeof json === "string") return parseDataType(json);
-  if (json.type === "array") return arrayOf(typeOf(json.elementType));
-  if (json.type === "map") return mapOf(typeOf(json.keyType), typeOf(json.valueType));
-  return structOf(json.fields.map((field) => fieldOf(field.name.toString(), typeOf(field.type))));
-}
-
 /** Undefined if the text is no such JSON. */
 export function typeFromJson(text: string): DataType | undefined {
   try {
-    return typeOf(JSON.parse(text));
+    return asNullable(typeOfJson(JSON.parse(text)));
   } catch {
     return undefined;
   }
