@@ -1,11 +1,11 @@
 import { DataFrame, StreamingContext, StreamingQuery } from "../../src/index.js";
 import { currentCell, foregroundCell } from "../cells/context.js";
+import { showContextCard } from "./card/context-card.js";
 import { showCard } from "./card/query-card.js";
-import { showContextCard } from "./context-card.js";
 import type { Bundle } from "./html.js";
 import { LiveOutput } from "./live-output.js";
 import { liveViews } from "./live-view.js";
-import { checkOptions, type DisplayOptions, refuseStreamOptions } from "./options.js";
+import { checkOptions, type DisplayOptions, refuseFrameOptions, refuseStreamOptions } from "./options.js";
 import { render } from "./render.js";
 import { showStream } from "./stream-view.js";
 
@@ -47,10 +47,11 @@ export function newDisplay(): DisplayFunction {
 function displayThrough(show: (data: Bundle) => void): DisplayFunction {
   const showValue = (value: unknown, options: DisplayOptions = {}): Promise<void> => {
     checkOptions(options);
+    if (value instanceof DataFrame) return holdCell(showDataFrame(value, options, show));
+    refuseFrameOptions(options, value instanceof StreamingQuery);
     if (value instanceof StreamingQuery) return Promise.resolve(showCard(value, currentCell(), options));
     if (value instanceof StreamingContext && value.getState() !== "INITIALIZED")
       return Promise.resolve(showContextCard(value, currentCell()));
-    if (value instanceof DataFrame) return holdCell(showDataFrame(value, options, show));
     const data = render(value, options);
     return data instanceof Promise ? holdCell(data.then(show)) : Promise.resolve(show(data));
   };

@@ -1,4 +1,4 @@
-// Numbers as a person takes them in at a glance.
+// Numbers and text as a person takes them in at a glance.
 const SHORT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const TIME_UNITS = [
   ["y", 31_557_600_000],
@@ -30,4 +30,9 @@ export function rowCount(count: number): string {
 /** `2016-07-26 02:45:07`, in UTC. */
 export function clockTime(ms: number): string {
   return new Date(ms).toISOString().slice(0, -5).replace("T", " ");
+}
+
+/** Cuts text to a length, never within a character, and marks the cut. */
+export function cutText(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length).replace(/[\ud800-\udbff]$/, "")}…` : text;
 }

@@ -1,6 +1,8 @@
 /** A MIME bundle: one output in several forms. */
 export type Bundle = Record<string, unknown>;
 
+export const ONE_LINE = "white-space:nowrap;overflow:hidden;text-overflow:ellipsis";
+
 /**
  * Text as HTML that stays text. MathJax reads dollar signs and backslashes even as entities, but skips `code`.
  * Not for attributes, which need only `escapeHtml`.

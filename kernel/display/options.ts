@@ -45,3 +45,11 @@ export function refuseStreamOptions({ name, outputMode }: DisplayOptions): void 
   if ((name ?? outputMode) === undefined) return;
   throw new UsageError("A name and an output mode are for streams, and this reads none. To keep it, create a temporary view.");
 }
+
+/** For a value that is no DataFrame. */
+export function refuseFrameOptions({ chart, live, name, outputMode }: DisplayOptions, isQuery: boolean): void {
+  if (isQuery && (name ?? outputMode) !== undefined)
+    throw new UsageError("This query has started, so its name and output mode cannot change. Give them to its writeStream.");
+  if (!isQuery && (chart ?? name ?? outputMode ?? live))
+    throw new UsageError("Only a DataFrame can be drawn, named or kept live. spark.createDataFrame(rows) makes one.");
+}

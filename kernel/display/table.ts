@@ -1,4 +1,5 @@
 import { isNumeric } from "./column-kinds.js";
+import { rowCount } from "./figures.js";
 import { type Bundle, htmlText, paragraph, stack } from "./html.js";
 
 export interface TableData {
@@ -15,8 +16,7 @@ const MAX_PADDING = 60;
 export function renderTable(table: TableData, advice = ""): Bundle {
   const grid = { "text/html": tableHtml(table), "text/plain": tableText(table) };
   const count = table.rows.length;
-  if (table.truncated)
-    return stack([grid, paragraph(`Showing only the first ${count} ${count === 1 ? "row" : "rows"}. ${advice}`.trim())]);
+  if (table.truncated) return stack([grid, paragraph(`Showing only the first ${rowCount(count)}. ${advice}`.trim())]);
   return count === 0 ? stack([grid, paragraph("No rows.")]) : grid;
 }
 
@@ -44,12 +44,8 @@ export function tableText({ columns, rows }: TableData): string {
   const lines = [...header, ...rows].map((row) =>
     row.map((value) => (value ?? "NULL").replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))),
   );
-  const widths = columns.map((_, at) =>
-    Math.min(
-      MAX_PADDING,
-      lines.reduce((width, line) => Math.max(width, line[at].length), 1),
-    ),
-  );
+  const longest = (at: number): number => lines.reduce((width, line) => Math.max(width, line[at].length), 1);
+  const widths = columns.map((_, at) => Math.min(MAX_PADDING, longest(at)));
   const pad = (value: string, at: number): string =>
     isNumeric(columns[at].type) ? value.padStart(widths[at]) : value.padEnd(widths[at]);
   const printed = lines.map((line) => `| ${line.map(pad).join(" | ")} |`);

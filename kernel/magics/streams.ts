@@ -1,7 +1,7 @@
 import { runningQueries } from "../../src/hosting.js";
 import type { Cell } from "../cells/cell.js";
+import { CONTEXT_NAME, showContextCard } from "../display/card/context-card.js";
 import { showCard } from "../display/card/query-card.js";
-import { CONTEXT_NAME, showContextCard } from "../display/context-card.js";
 import type { Bundle } from "../display/html.js";
 import { queryState, queryTitle } from "../display/query-text.js";
 import { renderTable } from "../display/table.js";

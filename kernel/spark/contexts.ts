@@ -1,7 +1,7 @@
 import { contextStatus } from "../../src/hosting.js";
 import { SparkError, StreamingContext } from "../../src/index.js";
 import type { Cell } from "../cells/cell.js";
-import { CONTEXT_NAME, showContextCard } from "../display/context-card.js";
+import { CONTEXT_NAME, showContextCard } from "../display/card/context-card.js";
 import { liveViews } from "../display/live-view.js";
 import type { SessionLog } from "./log.js";
 import { isEarlierRun } from "./queries.js";

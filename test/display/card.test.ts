@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { queryTimelines } from "../../dist/kernel/display/card/query-timelines.js";
 import { useKernel } from "../kernel/client.js";
 import { deliver, displayId, frame } from "./support.js";
 
@@ -58,12 +57,6 @@ describe("the plain card", () => {
     const { text, html } = await frame(kernel, cell, /newest 8 of 50 rows/);
     expect(text.match(/^\| +\d+/gm)?.map((line) => Number(line.slice(1)))).toEqual([42, 43, 44, 45, 46, 47, 48, 49]);
     expect(html.length).toBeLessThan(12_000);
-  });
-
-  test("Kafka's lag is that of the partition furthest behind", () => {
-    const source = (lag: string) => ({ metrics: { maxOffsetsBehindLatest: lag } });
-    const batch = { numInputRows: 1, durationMs: {}, stateOperators: [], sources: [source("12"), source("3400"), {}] };
-    expect(queryTimelines([batch], 0).at(-1)).toMatchObject({ label: "Kafka lag", value: "3.4K" });
   });
 });
 

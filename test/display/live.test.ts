@@ -38,6 +38,13 @@ describe("streams", () => {
     await kernel.run("%streams stop all");
   });
 
+  test("an empty chart waits no longer once data has come, or its query has stopped", async () => {
+    const cell = await kernel.run('display(sales.where("amount < 0"), { chart: "line" })');
+    expect(svgIn((await frame(kernel, cell, /Batch 0/)).html)).toContain(">No rows yet<");
+    await kernel.run("%streams stop all");
+    expect(svgIn((await frame(kernel, cell, /stopped/)).html)).toContain(">No rows<");
+  });
+
   test.each([
     ["%%sql\nselect * from sales order by time", /[Ss]ort/],
     ["%%sql --chart line -y nothing\nselect * from sales", /no column "nothing".*amount \(int\)/],
@@ -45,6 +52,7 @@ describe("streams", () => {
     ["%%sql --name kept\nselect 1", /are for streams/],
     ["%%sql --live\nselect 1 div 0", /DIVIDE_BY_ZERO/],
     ['display(sales, { chrat: "line" })', /no option "chrat"/],
+    ['display([{ n: 1 }], { chart: "line" })', /Only a DataFrame.*createDataFrame/],
   ])("%j fails, and starts nothing", async (code, message) => {
     expect((await kernel.execute(code)).traceback).toMatch(message);
     expect(await active()).toBe("0");
@@ -89,6 +97,14 @@ describe("charts", () => {
     expect(
       await kernel.value("%%sql --chart number\nselect * from values (date'2024-02-01', 0.5d), (date'2024-01-01', 9d) t(d, n)"),
     ).toBe("n: 0.5");
+    expect(await kernel.value("%%sql --chart number -x i\nselect * from values (10, 1), (9, 2) t(i, n)")).toBe("n: 1");
+  });
+
+  test("a short time axis gives every tick its seconds", async () => {
+    const { html } = await kernel.run(
+      "%%sql --chart line\nselect timestamp'2020-01-01 08:26:50' + make_dt_interval(0, 0, 0, id), id from range(30)",
+    );
+    expect(svgIn(html)).toContain(">08:27:00<");
   });
 
   test("the flags and the kinds of chart complete", async () => {

@@ -47,7 +47,7 @@ export const TUTORIAL_CHECKS: Record<string, (notebook: RanNotebook) => void> = 
     expect(cell("--chart pie").text).toMatch(/pie chart.*Lisbon.*Nairobi.*Osaka/s);
     expect(cell("select rank()").rows[2][0]).toBe("1");
     expect(cell("--chart area").html).toContain('alt="area chart of orders by window"');
-    expect(cell("const hourly").text).toMatch(/Waiting for data.*Append mode holds [12] window/s);
+    expect(cell("const hourly").text).toMatch(/No rows yet.*Append mode holds [12] window/s);
   },
 
   "08-deployment"({ cell }) {

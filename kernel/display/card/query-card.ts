@@ -106,6 +106,7 @@ class QueryCard implements CardSubject {
         notices.find(({ code }) => code === "LATE_ROWS")?.rowCount ?? 0,
       ),
       result: this.#result?.latest,
+      hasInput: batches.some(({ numInputRows }) => numInputRows > 0),
       notes: [
         ...(failure ? [{ level: "error", message: failure.message } as const] : []),
         // After the end the table may be gone with its session, and the last rows stay.

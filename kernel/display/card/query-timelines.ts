@@ -2,9 +2,9 @@
 import type { StreamingQueryProgress as Progress } from "../../../src/index.js";
 import { clockTime, shortBytes, shortDuration, shortNumber } from "../figures.js";
 import { COLORS } from "../palette.js";
+import { figure, latest } from "./timeline.js";
 import type { Timeline } from "./view.js";
 
-const UNKNOWN = "–";
 const PHASES = [
   { name: "run", color: COLORS.blue, keys: ["addBatch"] },
   { name: "plan", color: COLORS.teal, keys: ["latestOffset", "getOffset", "getBatch", "queryPlanning"] },
@@ -13,11 +13,6 @@ const PHASES = [
 
 function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
-}
-
-function latest(values: readonly number[], format: (value: number) => string): string {
-  const value = values.at(-1);
-  return value === undefined || Number.isNaN(value) ? UNKNOWN : format(value);
 }
 
 /** Only those that say something about this query. `lateRows` is the run's total. */
@@ -40,13 +35,14 @@ export function queryTimelines(batches: readonly Progress[], lateRows: number): 
  * the time since the batch before: Spark's is over the last poll, which makes a file a second look like a flood.
  */
 function rates(batches: readonly Progress[]): Timeline {
-  const input = batches.map(({ numInputRows, timestamp }, at) =>
-    at === 0 ? 0 : (1000 * numInputRows) / Math.max(1, Date.parse(timestamp) - Date.parse(batches[at - 1].timestamp)),
-  );
+  const input = batches.slice(1).map(({ numInputRows, timestamp }, before) => {
+    const elapsedMs = Date.parse(timestamp) - Date.parse(batches[before].timestamp);
+    return (1000 * numInputRows) / Math.max(1, elapsedMs);
+  });
   const processed = batches.map((batch) => batch.processedRowsPerSecond ?? 0);
   return {
     label: "Rows per second",
-    value: batches.length > 0 ? `${latest(input.slice(1), shortNumber)} / ${latest(processed, shortNumber)}` : UNKNOWN,
+    value: `${latest(input, shortNumber)} / ${latest(processed, shortNumber)}`,
     shape: "lines",
     series: [
       { name: "input", values: input, color: COLORS.blue },
@@ -65,19 +61,15 @@ function durations(batches: readonly Progress[]): Timeline {
   return { label: "Batch time", value: latest(totals, shortDuration), shape: "bars", series };
 }
 
-function single(label: string, values: number[], color: string, caption: string, format = shortNumber): Timeline {
-  return { label, value: latest(values, format), caption, shape: "lines", series: [{ name: label, values, color }] };
-}
-
 function inputRows(batches: readonly Progress[]): Timeline {
   const values = batches.map(({ numInputRows }) => numInputRows);
-  return { ...single("Input rows", values, COLORS.blue, "in each batch"), shape: "bars" };
+  return figure("Input rows", values, { shape: "bars", color: COLORS.blue, caption: "in each batch" });
 }
 
 function state(batches: readonly Progress[], last: Progress): Timeline {
   const values = batches.map(({ stateOperators }) => sum(stateOperators.map(({ numRowsTotal }) => numRowsTotal)));
   const bytes = sum(last.stateOperators.map(({ memoryUsedBytes }) => memoryUsedBytes));
-  return single("State rows", values, COLORS.violet, shortBytes(bytes));
+  return figure("State rows", values, { color: COLORS.violet, caption: shortBytes(bytes) });
 }
 
 /** How far the watermark is behind the clock. Until the first event it stands at 1970, which says nothing. */
@@ -87,7 +79,8 @@ function watermarkLag(batches: readonly Progress[]): Timeline {
     .filter(({ watermark }) => watermark > 0);
   const last = marked.at(-1);
   const values = marked.map(({ now, watermark }) => now - watermark);
-  return single("Watermark lag", values, COLORS.teal, last ? `${clockTime(last.watermark)} UTC` : "not set yet", shortDuration);
+  const caption = last ? `${clockTime(last.watermark)} UTC` : "not set yet";
+  return figure("Watermark lag", values, { color: COLORS.teal, caption, format: shortDuration });
 }
 
 function lateRowsOf({ stateOperators }: Progress): number {
@@ -95,8 +88,12 @@ function lateRowsOf({ stateOperators }: Progress): number {
 }
 
 function late(batches: readonly Progress[], total: number): Timeline {
-  const timeline = single("Late rows", batches.map(lateRowsOf), COLORS.amber, "dropped in this run");
-  return { ...timeline, value: shortNumber(total), shape: "bars" };
+  const timeline = figure("Late rows", batches.map(lateRowsOf), {
+    shape: "bars",
+    color: COLORS.amber,
+    caption: "dropped in this run",
+  });
+  return { ...timeline, value: shortNumber(total) };
 }
 
 /** NaN if no source is Kafka. */
@@ -106,5 +103,5 @@ function offsetsBehind({ sources }: Progress): number {
 }
 
 function kafkaLag(batches: readonly Progress[]): Timeline {
-  return single("Kafka lag", batches.map(offsetsBehind), COLORS.red, "offsets, worst partition");
+  return figure("Kafka lag", batches.map(offsetsBehind), { color: COLORS.red, caption: "offsets, worst partition" });
 }

@@ -1,5 +1,5 @@
 import { chartOf } from "../chart/axes.js";
-import { CHART_ROWS, emptyChart, renderChart } from "../chart/render.js";
+import { CHART_ROWS, renderChart } from "../chart/render.js";
 import type { RowReader } from "../live-rows.js";
 import type { DisplayOptions } from "../options.js";
 import type { CardResult, Note } from "./view.js";
@@ -33,7 +33,7 @@ export class ResultReader {
     this.#maxRows = chart ? Math.min(maxRows ?? CHART_ROWS, 10 * CHART_ROWS) : Math.min(maxRows ?? defaultRows, MAX_TABLE_ROWS);
     this.latest = {
       reservedRows: comesOnce ? 1 : Math.min(this.#maxRows, RESERVED_ROWS),
-      picture: chart && emptyChart(chart, true),
+      chart,
     };
   }
 
@@ -45,7 +45,7 @@ export class ResultReader {
     const rows = await this.#read(this.#maxRows);
     if (JSON.stringify(rows) === JSON.stringify(this.latest.rows)) return;
     const chart = chartOf(rows.columns, this.#options);
-    const picture = chart && renderChart(rows, { ...chart, isLive: true, isLog: this.#isLog });
+    const picture = chart && rows.rows.length > 0 ? renderChart(rows, { ...chart, isLog: this.#isLog }) : undefined;
     this.latest = { ...this.latest, rows, picture };
   }
 

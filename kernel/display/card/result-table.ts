@@ -1,11 +1,10 @@
 // The rows of a card: one line each, in columns whose widths go by type, so that they hold still.
 import { isNumeric, isTime, isWindow, windowBounds } from "../column-kinds.js";
-import { rowCount } from "../figures.js";
-import { escapeHtml, htmlText } from "../html.js";
+import { cutText, rowCount } from "../figures.js";
+import { escapeHtml, htmlText, ONE_LINE } from "../html.js";
 import type { LiveRows } from "../live-rows.js";
 import { COLORS, translucent } from "../palette.js";
 import { valueHtml } from "../table.js";
-import { ONE_LINE } from "./timeline.js";
 
 const HEAD_HEIGHT = 28;
 const ROW_HEIGHT = 23;
@@ -18,10 +17,7 @@ const ROW_RULE = `1px solid ${translucent(COLORS.grey, 0.13)}`;
 
 /** Long values and wide tables are cut, to keep frames small. */
 export function abridged(table: LiveRows): LiveRows {
-  const cut = (value: string | null): string | null =>
-    value !== null && value.length > MAX_CHARACTERS
-      ? `${value.slice(0, MAX_CHARACTERS).replace(/[\ud800-\udbff]$/, "")}…`
-      : value;
+  const cut = (value: string | null): string | null => value && cutText(value, MAX_CHARACTERS);
   const hidden = table.columns.length - MAX_COLUMNS;
   return {
     ...table,
@@ -42,7 +38,8 @@ export function changedRows(before: LiveRows | undefined, { rows, total = 0 }: L
 export function extentOf({ rows, truncated, areNewest, total }: LiveRows): string {
   const part = areNewest ? "newest" : "first";
   if (!truncated) return `Showing ${rowCount(rows.length)}`;
-  return `Showing ${total === undefined ? `only the ${part} ${rowCount(rows.length)}` : `the ${part} ${rows.length} of ${rowCount(total)}`}`;
+  if (total === undefined) return `Showing only the ${part} ${rowCount(rows.length)}`;
+  return `Showing the ${part} ${rows.length} of ${rowCount(total)}`;
 }
 
 /** The height of a table of so many rows, with its head. */
@@ -51,7 +48,7 @@ export function tableHeight(rows: number): number {
 }
 
 export function resultHtml({ columns, rows }: LiveRows, changed: readonly boolean[]): string {
-  const weights = columns.map(({ type }) => (isWindow(type) ? 5 : isTime(type) ? 4 : isNumeric(type) ? 2 : 3));
+  const weights = columns.map(({ type }) => weightOf(type));
   const used = weights.reduce((sum, weight) => sum + weight, 0);
   // An empty last column keeps a few narrow ones within sight of each other.
   const hasLongText = rows.some((row) => row.some((value, at) => !isTime(columns[at].type) && (value?.length ?? 0) > SHORT_TEXT));
@@ -73,6 +70,13 @@ export function resultHtml({ columns, rows }: LiveRows, changed: readonly boolea
     `<table style="width:100%;margin:0;table-layout:fixed;border-collapse:collapse;color:inherit;font-size:12px"><thead style="border:0">` +
     `<tr style="height:${HEAD_HEIGHT}px;background:transparent">${head.join("")}${spare}</tr></thead><tbody>${body.join("")}</tbody></table>`
   );
+}
+
+/** A column's share of the width. */
+function weightOf(type: string | undefined): number {
+  if (isWindow(type)) return 5;
+  if (isTime(type)) return 4;
+  return isNumeric(type) ? 2 : 3;
 }
 
 /** A window reads better as `2016-07-26 02:00:00 – 03:00:00`. */

@@ -1,27 +1,43 @@
-import { htmlText, svgImage } from "../html.js";
-import { RULE_COLOR, SERIES_COLORS } from "../palette.js";
+import { shortNumber } from "../figures.js";
+import { htmlText, ONE_LINE, svgImage } from "../html.js";
+import { RULE_COLOR } from "../palette.js";
 import type { Timeline } from "./view.js";
 
 export const TIMELINE_POINTS = 40;
 const STEP = 5;
 const WIDTH = TIMELINE_POINTS * STEP;
 const HEIGHT = 30;
-export const ONE_LINE = "white-space:nowrap;overflow:hidden;text-overflow:ellipsis";
 
 interface Trace {
   readonly color: string;
   readonly values: readonly number[];
 }
 
+interface FigureStyle {
+  readonly color: string;
+  readonly caption: string;
+  readonly shape?: Timeline["shape"];
+  readonly format?: (value: number) => string;
+}
+
+/** A timeline of one series, headed by its latest value. */
+export function figure(label: string, values: readonly number[], style: FigureStyle): Timeline {
+  const { color, caption, shape = "lines", format = shortNumber } = style;
+  return { label, value: latest(values, format), caption, shape, series: [{ name: label, values, color }] };
+}
+
+export function latest(values: readonly number[], format: (value: number) => string): string {
+  const value = values.at(-1);
+  return value === undefined || Number.isNaN(value) ? "–" : format(value);
+}
+
 export function timelineHtml(timeline: Timeline): string {
   const { label, value, caption, shape, series } = timeline;
-  const traces = series.map(({ values, color }, at) => ({
-    color: color ?? SERIES_COLORS[at % SERIES_COLORS.length],
+  const traces = series.map(({ values, color }) => ({
+    color,
     values: values.slice(-TIMELINE_POINTS).map((point) => (Number.isFinite(point) ? Math.max(0, point) : 0)),
   }));
-  const legend = series
-    .map(({ name }, at) => `<span style="color:${traces[at].color}">●</span> ${htmlText(name)}`)
-    .join("&ensp; ");
+  const legend = series.map(({ name, color }) => `<span style="color:${color}">●</span> ${htmlText(name)}`).join("&ensp; ");
   const svg =
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" preserveAspectRatio="none">` +
     `<path d="M0 ${HEIGHT - 0.5}H${WIDTH}" stroke="${RULE_COLOR}"/>${shape === "bars" ? bars(traces) : lines(traces)}</svg>`;
@@ -36,7 +52,10 @@ export function timelineHtml(timeline: Timeline): string {
 
 /** The newest point is at the right edge, and the scale starts at zero. */
 function lines(traces: readonly Trace[]): string {
-  const top = Math.max(...traces.flatMap(({ values }) => values), 0) || 1;
+  const points = traces.flatMap(({ values }) => values);
+  const highest = Math.max(...points, 0) || 1;
+  // A steady value along the top edge would look like a gauge that is full.
+  const top = points.every((point) => point > 0.95 * highest) ? 2 * highest : highest;
   const drawn = traces.map(({ color, values }) => {
     if (values.length === 0) return "";
     const left = WIDTH - values.length * STEP;

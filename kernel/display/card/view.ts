@@ -1,5 +1,6 @@
 import type { Bundle } from "../html.js";
 import type { LiveRows } from "../live-rows.js";
+import type { ChartKind } from "../options.js";
 
 /** A figure, with its recent history under it. */
 export interface Timeline {
@@ -10,13 +11,15 @@ export interface Timeline {
   /** Bars are stacked. */
   readonly shape: "lines" | "bars";
   /** Oldest value first. The last 40 are drawn. */
-  readonly series: readonly { readonly name: string; readonly values: readonly number[]; readonly color?: string }[];
+  readonly series: readonly { readonly name: string; readonly values: readonly number[]; readonly color: string }[];
 }
 
 export interface CardResult {
   /** Absent until they have been read. */
   readonly rows?: LiveRows;
-  /** Shown in place of the rows. */
+  /** What is shown in place of the rows. */
+  readonly chart?: ChartKind;
+  /** That chart, once there are rows to draw. */
   readonly picture?: Bundle;
   /** The card keeps room for this many rows, so that it does not grow as they come. */
   readonly reservedRows: number;
@@ -36,6 +39,8 @@ export interface CardView {
   readonly facts: readonly string[];
   readonly timelines: readonly Timeline[];
   readonly result?: CardResult;
+  /** Rows have come in, so an empty result is not for want of data. */
+  readonly hasInput?: boolean;
   readonly notes: readonly Note[];
   /** A short line at the foot, such as what the last batch did. */
   readonly summary?: string;

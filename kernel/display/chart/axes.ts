@@ -19,7 +19,6 @@ export interface Chart {
   readonly x: Column | undefined;
   readonly y: readonly Column[];
   readonly series: Column | undefined;
-  readonly isLive?: boolean;
   /** Of rows for the same point, the last counts. Otherwise bars and slices add them up. */
   readonly isLog?: boolean;
 }

@@ -1,5 +1,5 @@
 // How a chart looks, in ECharts' terms.
-import { shortNumber } from "../figures.js";
+import { cutText, shortNumber } from "../figures.js";
 import { COLORS, RULE_COLOR, SERIES_COLORS } from "../palette.js";
 import type { Chart } from "./axes.js";
 import { type Point, type Series, scaleOf } from "./points.js";
@@ -17,7 +17,8 @@ const MARKED_POINTS = 24;
 const MANY_MARKS = { large: true, largeThreshold: 200, progressive: 0 };
 const TEXT = { color: COLORS.grey, fontFamily: FONT, fontSize: 12 };
 const COMMON = { animation: false, useUTC: true, color: SERIES_COLORS, textStyle: TEXT };
-const TIME_LABELS = { day: "{MMM} {d}", second: "{HH}:{mm}:{ss}", millisecond: "{HH}:{mm}:{ss}.{SSS}" };
+/** Over a shorter time than this, ticks are seconds apart. */
+const SECONDS_SPAN_MS = 5 * 60_000;
 
 export interface ChartOption {
   readonly option: Record<string, unknown>;
@@ -31,16 +32,10 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
   const series = all.slice(0, SERIES_COLORS.length);
   const labels = scale === "category" ? [...new Set(series.flatMap(({ points }) => points.map(([x]) => x)))] : [];
   const categories = labels.slice(0, MAX_CATEGORIES);
-  const placed = (points: Point[]): Point[] =>
-    scale === "category"
-      ? points
-          .map(([x, y]): Point => [categories.indexOf(x), y])
-          .filter(([at]) => at !== -1)
-          .sort(([a], [b]) => Number(a) - Number(b))
-      : points;
+  const placed = (points: Point[]): Point[] => (scale === "category" ? byCategory(points, categories) : points);
   // Upright labels that did not fit would be left out, and a bar without its label says nothing.
   const isCrowded = categories.some((label) => fitted(String(label)).length * categories.length > AXIS_CHARACTERS);
-  const xLabel = { time: TIME_LABELS, value: axisNumber, category: fitted }[scale];
+  const xLabel = { time: timeLabels(series), value: axisNumber, category: fitted }[scale];
   const option = {
     ...COMMON,
     grid: {
@@ -85,6 +80,22 @@ export function chartOption(all: readonly Series[], chart: Chart): ChartOption {
   return { option, omission: omissions.length > 0 ? `Only the first ${omissions.join(" and ")} are drawn.` : undefined };
 }
 
+function byCategory(points: readonly Point[], categories: readonly Point[0][]): Point[] {
+  return points
+    .map(([x, y]): Point => [categories.indexOf(x), y])
+    .filter(([at]) => at !== -1)
+    .sort(([a], [b]) => Number(a) - Number(b));
+}
+
+/** ECharts labels each tick by its largest whole unit, which would put `08:27` between `08:26:55` and `08:27:05`. */
+function timeLabels(series: readonly Series[]): Record<string, string> {
+  const ends = series.flatMap(({ points }) => (points.length > 0 ? [points[0], points[points.length - 1]] : []));
+  const times = ends.map(([time]) => Number(time));
+  const second = "{HH}:{mm}:{ss}";
+  const labels = { day: "{MMM} {d}", second, millisecond: `${second}.{SSS}` };
+  return Math.max(...times) - Math.min(...times) < SECONDS_SPAN_MS ? { ...labels, hour: second, minute: second } : labels;
+}
+
 function marks({ kind }: Chart, count: number): object {
   if (kind === "bar") return { type: "bar", ...MANY_MARKS, barMaxWidth: 44, itemStyle: { borderRadius: [2, 2, 0, 0] } };
   if (kind === "scatter") return { type: "scatter", ...MANY_MARKS, symbolSize: 6, itemStyle: { opacity: 0.65 } };
@@ -118,6 +129,5 @@ function axisNumber(value: number): string {
 
 /** XML cannot hold control characters. */
 function fitted(label: string): string {
-  const characters = [...label.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ")];
-  return characters.length > MAX_LABEL ? `${characters.slice(0, MAX_LABEL).join("")}…` : characters.join("");
+  return cutText(label.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " "), MAX_LABEL);
 }

@@ -25,11 +25,13 @@ export function seriesOf({ rows }: TableData, chart: Chart): Series[] {
   const groups = new Map<string, TableData["rows"][number][]>();
   for (const row of rows) {
     const name = series ? labelOf(row[series.at], series) : "";
-    groups
-      .set(name, groups.get(name) ?? [])
-      .get(name)
-      ?.push(row);
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)?.push(row);
   }
+  const nameOf = (group: string, column: Column): string => {
+    if (!series) return column.name;
+    return y.length > 1 ? `${group} ${column.name}` : group;
+  };
   return [...groups]
     .sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }))
     .flatMap(([group, members]) =>
@@ -38,7 +40,7 @@ export function seriesOf({ rows }: TableData, chart: Chart): Series[] {
         const placed = all.filter(([at]) => typeof at === "string" || Number.isFinite(at));
         const points = isLog || kind === "bar" || kind === "pie" ? merged(placed, isLog === true) : placed;
         if (scale !== "category") points.sort(([a], [b]) => Number(a) - Number(b));
-        return { name: !series ? column.name : y.length > 1 ? `${group} ${column.name}` : group, points };
+        return { name: nameOf(group, column), points };
       }),
     );
 }

@@ -1,5 +1,6 @@
 // Charts are drawn in the kernel and sent as images, so that they need nothing of the front end and stay in a saved notebook.
 import { createRequire } from "node:module";
+import { isNumeric } from "../column-kinds.js";
 import { type Bundle, htmlText, paragraph, stack, svgImage } from "../html.js";
 import type { ChartKind } from "../options.js";
 import { COLORS } from "../palette.js";
@@ -13,7 +14,7 @@ const TEXT_ROWS = 10;
 const IMAGE_STYLE = `width:100%;max-width:${WIDTH}px`;
 
 export function renderChart(table: TableData, chart: Chart): Bundle {
-  if (table.rows.length === 0) return emptyChart(chart.kind, chart.isLive === true);
+  if (table.rows.length === 0) return emptyChart(chart.kind, "No rows");
   if (chart.kind === "number") return latestNumber(table, chart);
   const { option, omission } = chartOption(seriesOf(table, chart), chart);
   const { kind, x, y, series } = chart;
@@ -28,8 +29,7 @@ export function renderChart(table: TableData, chart: Chart): Bundle {
 }
 
 /** It has the size of the chart that will replace it. */
-export function emptyChart(kind: ChartKind, isLive: boolean): Bundle {
-  const message = isLive ? "Waiting for data" : "No rows";
+export function emptyChart(kind: ChartKind, message: string): Bundle {
   if (kind === "number") return bigNumber("–", message);
   const svg =
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${HEIGHT}" viewBox="0 0 ${WIDTH} ${HEIGHT}">` +
@@ -52,9 +52,13 @@ function drawSvg(option: ChartOption["option"]): string {
   }
 }
 
-/** The value of the latest time, or else of the last row. */
+/** The value at the greatest `x`, such as the latest time, or else that of the last row. */
 function latestNumber({ rows }: TableData, { x, y: [y] }: Chart): Bundle {
-  const row = rows.reduce((best, next) => (x && (next[x.at] ?? "") < (best[x.at] ?? "") ? best : next));
+  const rank = (row: TableData["rows"][number]): number | string => {
+    if (!x) return 0;
+    return isNumeric(x.type) ? Number(row[x.at] ?? -Infinity) : (row[x.at] ?? "");
+  };
+  const row = rows.reduce((best, next) => (rank(next) < rank(best) ? best : next));
   const text = row[y.at] ?? "NULL";
   if (y.type !== "double" && y.type !== "float") return bigNumber(text.replace(/(?<=^-?\d+)(?=(\d{3})+(\.|$))/g, ","), y.name);
   const precision = Math.abs(Number(text)) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 };

@@ -1,13 +1,21 @@
-import { contextStatus } from "../../src/hosting.js";
-import type { StreamingContext } from "../../src/index.js";
-import type { Cell } from "../cells/cell.js";
-import { type CardSubject, LiveCard } from "./card/live-card.js";
-import type { CardView, Timeline } from "./card/view.js";
-import { clockTime, rowCount, shortDuration, shortNumber } from "./figures.js";
-import { COLORS } from "./palette.js";
+import { contextStatus } from "../../../src/hosting.js";
+import type { StreamingContext } from "../../../src/index.js";
+import type { Cell } from "../../cells/cell.js";
+import { clockTime, rowCount, shortDuration } from "../figures.js";
+import { COLORS } from "../palette.js";
+import { type CardSubject, LiveCard } from "./live-card.js";
+import { figure } from "./timeline.js";
+import type { CardView, Timeline } from "./view.js";
 
 /** What `%streams` calls the one context that can be running. */
 export const CONTEXT_NAME = "dstreams";
+
+const INPUT_COLUMNS = [
+  { name: "input" },
+  { name: "state" },
+  { name: "last batch", type: "bigint" },
+  { name: "in all", type: "bigint" },
+];
 
 const shown = new WeakMap<StreamingContext, Set<Cell>>();
 
@@ -29,7 +37,8 @@ export function showContextCard(context: StreamingContext, cell: Cell, isOwner =
 }
 
 function contextState(context: StreamingContext): CardView["state"] {
-  return context.getState() === "ACTIVE" ? "running" : context.exception() ? "failed" : "stopped";
+  if (context.getState() === "ACTIVE") return "running";
+  return context.exception() ? "failed" : "stopped";
 }
 
 function viewOf(context: StreamingContext): CardView {
@@ -37,61 +46,33 @@ function viewOf(context: StreamingContext): CardView {
   const state = contextState(context);
   const last = batches.at(-1);
   const done = last ? `The batch of ${clockTime(last.batchTime)} read ${rowCount(last.numRecords)}` : "No batch yet";
-  const timeline = (
-    label: string,
-    values: number[],
-    format: (value: number) => string,
-    color: string,
-    caption: string,
-  ): Timeline => ({
-    label,
-    value: values.length > 0 ? format(values[values.length - 1]) : "–",
-    caption,
-    shape: "bars",
-    series: [{ name: label, values, color }],
-  });
   const rows = inputs.map(({ input, lastRecords, totalRecords }) => [
     input.description,
     state === "running" ? input.state : "stopped",
     String(lastRecords),
     String(totalRecords),
   ]);
-  const columns = [
-    { name: "input" },
-    { name: "state" },
-    { name: "last batch", type: "bigint" },
-    { name: "in all", type: "bigint" },
-  ];
   return {
     title,
     state,
     facts: ["DStreams", `every ${shortDuration(batchMs)}`],
-    timelines: [
-      timeline(
-        "Rows per batch",
-        batches.map((batch) => batch.numRecords),
-        shortNumber,
-        COLORS.blue,
-        "from all inputs",
-      ),
-      timeline(
-        "Batch time",
-        batches.map((batch) => batch.processingDelay),
-        shortDuration,
-        COLORS.teal,
-        `of ${shortDuration(batchMs)}`,
-      ),
-      timeline(
-        "Delay",
-        batches.map((batch) => batch.schedulingDelay),
-        shortDuration,
-        COLORS.violet,
-        "before a batch begins",
-      ),
-    ],
-    result: { rows: { columns, rows }, reservedRows: rows.length },
+    timelines: timelinesOf(context),
+    result: { rows: { columns: INPUT_COLUMNS, rows }, reservedRows: rows.length },
     notes: [...(error ? [{ level: "error", message: error.message } as const] : []), ...notices],
     summary: heldRecords > 0 ? `${done} · ${rowCount(heldRecords)} in windows and state` : done,
     stopHint: state === "running" ? `%streams stop ${CONTEXT_NAME}` : undefined,
   };
+}
+
+function timelinesOf(context: StreamingContext): Timeline[] {
+  const { batchMs, batches } = contextStatus(context);
+  const records = batches.map(({ numRecords }) => numRecords);
+  const times = batches.map(({ processingDelay }) => processingDelay);
+  const delays = batches.map(({ schedulingDelay }) => schedulingDelay);
+  const durations = { shape: "bars", format: shortDuration } as const;
+  return [
+    figure("Rows per batch", records, { shape: "bars", color: COLORS.blue, caption: "from all inputs" }),
+    figure("Batch time", times, { ...durations, color: COLORS.teal, caption: `of ${shortDuration(batchMs)}` }),
+    figure("Delay", delays, { ...durations, color: COLORS.violet, caption: "before a batch begins" }),
+  ];
 }
