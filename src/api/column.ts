@@ -11,6 +11,7 @@ import { WindowSpec } from "./window.js";
 
 /** An expression over a DataFrame's columns. Operators are methods, and a string given to one is a constant. */
 export class Column {
+  /** @internal */
   readonly [EXPRESSION]: Expression;
 
   /** The column of this name, as `F.col` gives it. */
@@ -330,6 +331,7 @@ export class Column {
     );
   }
 
+  /** @internal */
   [INSPECT](): string {
     return `Column<'${this}'>`;
   }

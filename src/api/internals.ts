@@ -1,4 +1,4 @@
-/** Keys under which public objects keep what the rest of the API needs. Symbols stay out of completion lists. */
+/** Keys under which public objects keep what the rest of the API needs. Members under them are marked as internal, and so stay out of the declarations. */
 import type { Plan } from "../plan/plan.js";
 import { wrongArgument } from "./arguments.js";
 

@@ -51,7 +51,7 @@ export function udf(fn: ScalarFunction, returnType?: DataTypeLike | { readonly r
 export class UDFRegistration {
   readonly #core: SessionCore;
 
-  /** Use `spark.udf`. */
+  /** @internal */
   constructor(core: SessionCore) {
     this.#core = core;
   }

@@ -12,9 +12,10 @@ function boundOf(offset: number): FrameBound {
 
 /** The rows that a window function sees: their partition, their order and the frame around each row. */
 export class WindowSpec {
+  /** @internal */
   readonly [SPEC]: Spec;
 
-  /** Start from `Window`. */
+  /** @internal */
   constructor(spec: Spec = { partitionBy: [], orderBy: [] }) {
     this[SPEC] = spec;
   }

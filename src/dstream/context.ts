@@ -45,6 +45,7 @@ let count = 0;
 
 /** The way in to DStreams, Spark's older streaming API. Define the streams and their outputs, then call `start()`. */
 export class StreamingContext {
+  /** @internal */
   readonly [SPEC]: ContextStatus;
   readonly #origin: Origin;
   readonly #waiters = new Waiters();
@@ -232,6 +233,7 @@ export class StreamingContext {
     return `${title} (${[`every ${batchMs} ms`, ...inputs.map(({ input }) => input.description)].join(", ")})`;
   }
 
+  /** @internal */
   [INSPECT](): string {
     return `${this}: ${this.getState()}`;
   }

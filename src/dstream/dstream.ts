@@ -52,7 +52,7 @@ export class DStream<T> {
   readonly #origin: Origin;
   readonly #step: Step;
 
-  /** Use the methods of `StreamingContext`. */
+  /** @internal */
   constructor(origin: Origin, step: Step) {
     this.#origin = origin;
     this.#step = origin.graph.add(step);
@@ -349,6 +349,7 @@ export class DStream<T> {
     return this;
   }
 
+  /** @internal */
   [INSPECT](): string {
     return `DStream<${this.#step.label}, every ${this.slideDuration}>`;
   }

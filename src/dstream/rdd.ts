@@ -21,11 +21,12 @@ export function recordsOf<T>(collection: Iterable<T>, what: string): T[] {
 
 /** A batch of records, held in this process as one partition. Its methods run at once, and all but those that write are synchronous. */
 export class RDD<T> implements Iterable<T> {
+  /** @internal */
   readonly [SCHEMAS]: Map<string, StructType>;
   readonly #session: SparkSession;
   readonly #records: readonly T[];
 
-  /** Use `foreachRDD`, `transform` or `ssc.sparkContext.parallelize`. */
+  /** @internal */
   constructor(session: SparkSession, records: readonly T[], schemas: Map<string, StructType> = new Map()) {
     this[SCHEMAS] = schemas;
     this.#session = session;
@@ -327,6 +328,7 @@ export class RDD<T> implements Iterable<T> {
     return this.#records[Symbol.iterator]();
   }
 
+  /** @internal */
   [INSPECT](): string {
     return `RDD(${this.count()}) ${describeValue(this.#records)}`;
   }

@@ -14,6 +14,7 @@ export interface Supervisor {
 
 /** A source of your own. Extend it, and pass an instance to `ssc.receiverStream`. It runs in this process, so it must await and never block. */
 export abstract class Receiver<T> {
+  /** @internal */
   [SUPERVISOR]: Supervisor | undefined;
 
   /** Starts receiving. It may be async and loop until `isStopped()`. If it fails, the receiver is restarted. */

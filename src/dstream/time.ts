@@ -19,6 +19,7 @@ export class Duration {
     return `${this.milliseconds} ms`;
   }
 
+  /** @internal */
   [INSPECT](): string {
     return this.toString();
   }

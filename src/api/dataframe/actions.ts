@@ -45,10 +45,15 @@ export async function collectRows<T = Row>(engine: Engine, plan: Plan): Promise<
 
 /** The half of a DataFrame that talks to the engine. Actions run in the order they were called, awaited or not. */
 export abstract class DataFrameActions {
+  /** @internal */
   readonly [CORE]: SessionCore;
+  /** @internal */
   readonly [PLAN]: Plan;
 
   /** Get a DataFrame from a `SparkSession`. */
+  constructor(...notForUsers: never);
+  /** @internal */
+  constructor(core: SessionCore, plan: Plan);
   constructor(core: SessionCore, plan: Plan) {
     this[CORE] = core;
     this[PLAN] = plan;

@@ -462,6 +462,7 @@ export class DataFrame extends DataFrameActions {
     return `DataFrame<${planOutline(this[PLAN])}>`;
   }
 
+  /** @internal */
   [INSPECT](): string {
     return this.toString();
   }

@@ -39,7 +39,7 @@ export class RelationalGroupedDataset {
   readonly #groupBy: readonly Grouping[];
   readonly #pivot: Aggregate["pivot"];
 
-  /** Use `df.groupBy`. */
+  /** @internal */
   constructor(core: SessionCore, input: Plan, groupBy: readonly Grouping[], pivot?: Aggregate["pivot"]) {
     this.#core = core;
     this.#input = input;

@@ -1,6 +1,6 @@
 import type { Expression } from "../../plan/expression.js";
 import type { GroupState } from "../../plan/group-state.js";
-import type { MapGroupsWithState, Plan } from "../../plan/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { callback, choice, keywords } from "../arguments.js";
 import type { SessionCore } from "../session/core.js";
 import { planSchema, type SchemaLike } from "../types/data-types.js";
@@ -33,9 +33,9 @@ export interface StateOptions {
   /** The fields of the state. */
   readonly stateSchema: SchemaLike;
   /** Whether the function's rows are final (`append`, the default) or revise earlier ones (`update`). */
-  readonly outputMode?: MapGroupsWithState["outputMode"];
+  readonly outputMode?: "append" | "update";
   /** What makes an idle key time out. Nothing does by default. */
-  readonly timeout?: keyof typeof TIMEOUTS;
+  readonly timeout?: "none" | "processingTime" | "eventTime" | keyof typeof GroupStateTimeout;
 }
 
 /** Rows grouped by key, from `groupByKey`, for a function that keeps its own state. */
@@ -44,7 +44,7 @@ export class KeyValueGroupedDataset<Key = Row, Value = Row> {
   readonly #input: Plan;
   readonly #keys: readonly Expression[];
 
-  /** Use `df.groupByKey`. */
+  /** @internal */
   constructor(core: SessionCore, input: Plan, keys: readonly Expression[]) {
     this.#core = core;
     this.#input = input;

@@ -76,7 +76,7 @@ export class DataFrameNaFunctions {
   readonly #core: SessionCore;
   readonly #input: Plan;
 
-  /** Use `df.na`. */
+  /** @internal */
   constructor(core: SessionCore, input: Plan) {
     this.#core = core;
     this.#input = input;

@@ -22,7 +22,7 @@ export class DataFrameStatFunctions {
   readonly #core: SessionCore;
   readonly #input: Plan;
 
-  /** Use `df.stat`. */
+  /** @internal */
   constructor(core: SessionCore, input: Plan) {
     this.#core = core;
     this.#input = input;

@@ -19,7 +19,9 @@ export function tableName(name: string): string[] {
 
 /** What readers and writers share: a format and its options. As in Spark, each call changes this object and returns it. */
 export abstract class Configurable {
+  /** @internal */
   protected chosenFormat: string | undefined;
+  /** @internal */
   protected chosenOptions: Options = {};
 
   /** Names the source or the sink, such as `json`, `csv`, `parquet`, `text` or `kafka`. */
@@ -39,7 +41,7 @@ export abstract class Configurable {
     return this;
   }
 
-  /** Options may hold secrets, so only their names are shown. */
+  /** @internal Options may hold secrets, so only their names are shown. */
   [INSPECT](): string {
     return `${this.constructor.name}<${[this.chosenFormat ?? "no format", ...Object.keys(this.chosenOptions)].join(", ")}>`;
   }

@@ -16,12 +16,17 @@ export type ReadArguments = Many<Path> | readonly [...Many<Path>, ReadOptions];
 
 /** What `spark.read` and `spark.readStream` share. */
 abstract class Reader extends Configurable {
+  /** @internal */
+  protected readonly core: SessionCore;
+  /** @internal */
   protected abstract readonly streaming: boolean;
+  /** @internal */
   protected chosenSchema: StructType | undefined;
 
-  /** Use `spark.read` or `spark.readStream`. */
-  constructor(protected readonly core: SessionCore) {
+  /** @internal */
+  constructor(core: SessionCore) {
     super();
+    this.core = core;
   }
 
   /** Gives the columns, as a `StructType` or DDL text, so that they need not be inferred. */
@@ -89,7 +94,7 @@ abstract class Reader extends Configurable {
     return this.core.frame({ kind: "table", name: tableName(name), streaming: this.streaming, options: this.chosenOptions });
   }
 
-  /** Applies a last argument of options, and returns the others. */
+  /** @internal Applies a last argument of options, and returns the others. */
   protected takeOptions(args: readonly unknown[]): readonly unknown[] {
     if (args.length > 1 && args.at(-1) === undefined) return args.slice(0, -1);
     if (!isKeywords(args.at(-1))) return args;
@@ -114,6 +119,7 @@ function holdsJsonTexts(source: unknown): source is Iterable<unknown> {
 
 /** Reads files and tables as they are now. */
 export class DataFrameReader extends Reader {
+  /** @internal */
   protected readonly streaming: boolean = false;
 
   /** Reads JSON: from files, from an array or an RDD of JSON texts, or from a DataFrame with one column of them. */
@@ -147,5 +153,6 @@ export class DataFrameReader extends Reader {
 
 /** Reads a source as it grows: a folder, `socket`, `rate`, `kafka` or a table. Files need a schema. */
 export class DataStreamReader extends Reader {
+  /** @internal */
   protected readonly streaming: boolean = true;
 }

@@ -20,14 +20,18 @@ export type WriteOptions = Readonly<Record<string, OptionValue | readonly string
 
 /** What `df.write` and `df.writeStream` share. */
 export abstract class Writer extends Configurable {
+  /** @internal */
+  protected readonly core: SessionCore;
+  /** @internal */
+  protected readonly plan: Plan;
+  /** @internal */
   protected partitionColumns: readonly string[] = [];
 
-  /** Use `df.write` or `df.writeStream`. */
-  constructor(
-    protected readonly core: SessionCore,
-    protected readonly plan: Plan,
-  ) {
+  /** @internal */
+  constructor(core: SessionCore, plan: Plan) {
     super();
+    this.core = core;
+    this.plan = plan;
   }
 
   /** Writes a folder `column=value` for each value of these columns. */
@@ -36,7 +40,7 @@ export abstract class Writer extends Configurable {
     return this;
   }
 
-  /** Applies keyword arguments: through the method of the same name if there is one, and otherwise as options. */
+  /** @internal Applies keyword arguments: through the method of the same name if there is one, and otherwise as options. */
   protected configure(options: WriteOptions | undefined, setters: Readonly<Record<string, (value: string) => unknown>>): void {
     for (const [key, value] of entries(options ?? {}, "The options")) {
       if (value === undefined || value === null) continue;
@@ -47,7 +51,7 @@ export abstract class Writer extends Configurable {
     }
   }
 
-  /** Reads the arguments `(path?, options?)`, of which either may be left out. */
+  /** @internal Reads the arguments `(path?, options?)`, of which either may be left out. */
   protected pathAndOptions(
     path: Path | WriteOptions | undefined,
     options: WriteOptions | undefined,

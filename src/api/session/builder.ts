@@ -13,7 +13,7 @@ export class SparkSessionBuilder {
   /** @internal */
   private readonly open: Open;
 
-  /** Use `SparkSession.builder()`. */
+  /** @internal */
   constructor(open: Open) {
     this.open = open;
   }
@@ -60,6 +60,7 @@ export class SparkSessionBuilder {
   }
 
   // Settings may hold secrets, so only their names are shown.
+  /** @internal */
   [INSPECT](): string {
     return `SparkSessionBuilder<${Object.keys(this.settings).join(", ")}>`;
   }

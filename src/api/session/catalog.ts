@@ -60,7 +60,7 @@ function findName(list: readonly { name: string }[], name: string): { name: stri
 export class Catalog {
   readonly #core: SessionCore;
 
-  /** Use `spark.catalog`. */
+  /** @internal */
   constructor(core: SessionCore) {
     this.#core = core;
   }

@@ -6,7 +6,7 @@ import type { SessionCore } from "./core.js";
 export class RuntimeConfig {
   readonly #core: SessionCore;
 
-  /** Use `spark.conf`. */
+  /** @internal */
   constructor(core: SessionCore) {
     this.#core = core;
   }

@@ -87,6 +87,7 @@ function sqlArguments(args: SqlArguments): SqlText["args"] {
 
 /** The way in to DataFrames, SQL and streams. It carries out calls in the order they were made, awaited or not. */
 export class SparkSession {
+  /** @internal */
   readonly [CORE]: SessionCore;
   /** The session's settings. */
   readonly conf: RuntimeConfig;
@@ -100,7 +101,10 @@ export class SparkSession {
   readonly sparkContext: SparkContext = new SparkContext();
 
   /** Use `SparkSession.builder()`. */
-  constructor(settings: () => Record<string, string> = () => ({})) {
+  constructor(...notForUsers: never);
+  /** @internal */
+  constructor(settings: () => Record<string, string>);
+  constructor(settings: () => Record<string, string>) {
     const core: SessionCore = new SessionCore(this, settings, new QueryRegistry(), (plan) => new DataFrame(core, plan));
     this[CORE] = core;
     this.conf = new RuntimeConfig(core);
@@ -215,6 +219,7 @@ export class SparkSession {
     return this.stop();
   }
 
+  /** @internal */
   [INSPECT](): string {
     return `SparkSession<${this[CORE].settings[REMOTE] ? "Spark Connect" : "embedded"}>`;
   }

@@ -11,7 +11,7 @@ const METHODS = ["onQueryStarted", "onQueryProgress", "onQueryIdle", "onQueryTer
 export class StreamingQueryManager {
   readonly #core: SessionCore;
 
-  /** Use `spark.streams`. */
+  /** @internal */
   constructor(core: SessionCore) {
     this.#core = core;
   }

@@ -23,12 +23,16 @@ export interface QueryInternals {
 
 /** A streaming query that runs in the background. Its properties are current after any awaited call on it. */
 export class StreamingQuery {
+  /** @internal */
   readonly [SPEC]: QueryInternals;
   readonly #core: SessionCore;
   readonly #handle: QueryHandle;
   readonly #waiters = new Waiters();
 
   /** Use `df.writeStream.start()`. */
+  constructor(...notForUsers: never);
+  /** @internal */
+  constructor(core: SessionCore, internals: QueryInternals);
   constructor(core: SessionCore, internals: QueryInternals) {
     this[SPEC] = internals;
     this.#core = core;
@@ -121,6 +125,7 @@ export class StreamingQuery {
     return `StreamingQuery<${this.name ?? this.id}: ${this.isActive ? "active" : ending}${batch}>`;
   }
 
+  /** @internal */
   [INSPECT](): string {
     return this.toString();
   }

@@ -13,9 +13,13 @@ export type SchemaLike = StructType | string;
 
 /** The type of a column. */
 export class DataType {
+  /** @internal */
   readonly [TYPE]: plan.DataType;
 
   /** Use a named type such as `StringType`, or `DataType.fromDDL`. */
+  constructor(...notForUsers: never);
+  /** @internal */
+  constructor(type: plan.DataType);
   constructor(type: plan.DataType) {
     this[TYPE] = type;
   }
@@ -65,6 +69,7 @@ export class DataType {
     return this.simpleString();
   }
 
+  /** @internal */
   [INSPECT](): string {
     return this.simpleString();
   }
