@@ -4,6 +4,7 @@ import { existsSync, lstatSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -30,6 +31,14 @@ export async function script(work) {
 export function compile(args) {
   const typescript = path.dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
   run(process.execPath, [path.join(typescript, "bin", "tsc"), ...args]);
+}
+
+/** The script's `--port`. */
+export function portArgument(byDefault) {
+  const { values } = parseArgs({ options: { port: { type: "string", default: String(byDefault) } } });
+  const port = Number(values.port);
+  if (!Number.isInteger(port) || port < 1 || port > 65_535) throw new Error(`--port takes a port number, not "${values.port}".`);
+  return port;
 }
 
 export function installAndBuild() {

@@ -1,6 +1,6 @@
 // `npm start`: opens the first tutorial in JupyterLab. Arguments go to JupyterLab.
 import { spawn, spawnSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { installAndBuild, root, run, script } from "./project.js";
 import { LAB_PACKAGES, WIDGETS_PACKAGE } from "./services/jupyter.js";
@@ -43,8 +43,7 @@ function namesPlace(args) {
 }
 
 function firstTutorial() {
-  const folder = path.join(root, "notebooks");
-  const name = existsSync(folder) && readdirSync(folder).find((file) => /^01-.*\.ipynb$/.test(file));
+  const name = "01-thermostat.ipynb";
   // The default address also opens it for someone who follows the printed link.
-  return name ? [path.join(folder, name), `--LabApp.default_url=/lab/tree/${name}`] : [];
+  return [path.join(root, "notebooks", name), `--LabApp.default_url=/lab/tree/${name}`];
 }
