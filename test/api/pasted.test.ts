@@ -89,6 +89,7 @@ test.each<[() => unknown, RegExp]>([
   [() => spark.readStream.schema(beds.schema as never), /Write await df\.schema\(\)/],
   [() => F.from_csv("line", "a int", { sep: {} as never }), /value of sep/],
   [() => Reflect.apply(beds.join, beds, [beds, "bed", "left", "x"]), /too many arguments/],
+  [() => beds.write.jdbc("jdbc:h2:mem:", "beds", "sideways"), /The save mode/],
   [() => beds.dropna("x" as never), /how must be one of/],
   [() => beds.dropna(true as never), /argument of na.drop/],
 ])("an argument that would be misread is refused: %s", (call, message) => {

@@ -46,6 +46,9 @@ describe("syntax errors", () => {
     ["select a from t where and b", /near 'and': expected an expression/],
     ["select * from 'a.json'", /json\.`path`/],
     ["select case when a then b", /expected 'END'/],
+    ["create table t (a int) stored as parquet", /USING parquet/],
+    ["create table t like u", /LIMIT 0/],
+    ["msck repair table t", /Leave it out/],
     ["select :a, ?", /either :name or \?/],
   ])("%s is explained", (text, message) => {
     expect(failureOf(text).message).toMatch(message);

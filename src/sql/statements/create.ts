@@ -12,7 +12,7 @@ import type { Parser } from "../parser.js";
 type IfExists = "fail" | "replace" | "skip";
 
 const COLUMN_EXTRAS = keywords("DEFAULT GENERATED PRIMARY UNIQUE CHECK REFERENCES CONSTRAINT");
-const TABLE_EXTRAS = keywords("CLUSTERED CLUSTER SKEWED ROW STORED LIKE DEFAULT");
+const TABLE_EXTRAS = keywords("CLUSTERED CLUSTER SKEWED ROW STORED DEFAULT");
 
 function ifExists(parser: Parser, replace: boolean): IfExists {
   const token = parser.peek();
@@ -98,6 +98,8 @@ function createTable(parser: Parser, replace: boolean): Statement {
     if (parser.accept("OPTIONS")) options = optionList(parser);
     else if (parser.accept("PARTITIONED", "BY")) partitionBy = parser.parenthesizedList(() => partitionColumn(parser, fields));
     else if (parser.accept("LOCATION")) location = parser.string();
+    else if (parser.at("STORED", "AS")) throw unsupported("STORED AS", "Name the format after the columns, as in USING parquet.");
+    else if (parser.at("LIKE")) throw unsupported("CREATE TABLE … LIKE", "Use CREATE TABLE … AS SELECT * FROM … LIMIT 0.");
     else if (TABLE_EXTRAS.has(parser.key())) throw unsupported(`CREATE TABLE with ${parser.key()} ${parser.peek(1).text}`);
     else if (!description(parser)) break;
   }

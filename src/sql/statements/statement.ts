@@ -16,6 +16,13 @@ import { reset, set } from "./settings.js";
 const MISSING_STATEMENTS = keywords(
   "ADD ALTER ANALYZE BEGIN CALL COMMENT COMMIT DECLARE DELETE EXECUTE EXPORT GRANT IMPORT LIST LOAD LOCK MERGE MSCK REPAIR REPLACE REVOKE ROLLBACK START UNLOCK UPDATE",
 );
+const PARTITIONS_ARE_FOUND = "Leave it out: each query finds the partition folders that are there.";
+/** For those that need no cluster. */
+const WAYS_ROUND: Readonly<Record<string, string>> = {
+  ANALYZE: "Leave it out: the engine needs no statistics.",
+  MSCK: PARTITIONS_ARE_FOUND,
+  REPAIR: PARTITIONS_ARE_FOUND,
+};
 const EXPLAIN_MODES = { EXTENDED: "extended", FORMATTED: "formatted", CODEGEN: "codegen", COST: "cost" } as const;
 
 function partitionValue(parser: Parser): { column: string; value?: Expression } {
@@ -121,7 +128,7 @@ export function statement(parser: Parser): Statement {
   }
   const underTables = commonTables(parser);
   if (parser.accept("INSERT")) return insert(parser, underTables);
-  if (MISSING_STATEMENTS.has(parser.key())) throw unsupported(`The ${parser.key()} statement`);
+  if (MISSING_STATEMENTS.has(parser.key())) throw unsupported(`The ${parser.key()} statement`, WAYS_ROUND[parser.key()]);
   if (word === "WITH" && parser.at("WITH")) throw parser.unexpected("a query");
   const plan = underTables(parser.query());
   if (word === "FROM" && (parser.at("INSERT") || parser.key(-1) === "INSERT")) {
