@@ -4,12 +4,13 @@ import type { Plan } from "../plan/plan.js";
 import type { QueryHandle, QuerySpec } from "../plan/streaming.js";
 import { SPARK_VERSION } from "../plan/version.js";
 import { analyze } from "./analyzer/index.js";
-import { Catalog, GLOBAL_DATABASE } from "./catalog/catalog.js";
+import { Catalog } from "./catalog/catalog.js";
 import type { CommandContext } from "./commands/context.js";
 import { explain } from "./commands/explain.js";
+import { refuseStream } from "./commands/query.js";
 import { runSqlCommand } from "./commands/sql.js";
-import { write } from "./commands/tables.js";
-import { createView, refuseStream } from "./commands/views.js";
+import { createDataFrameView } from "./commands/views.js";
+import { write } from "./commands/write.js";
 import { Conf, MAX_RESULT_ROWS } from "./conf.js";
 import { Engine } from "./engine/engine.js";
 import { tooDeep } from "./engine/errors.js";
@@ -36,8 +37,9 @@ class EmbeddedBackend implements Backend {
 
   describe(plan: Plan, options?: CallOptions): Promise<PlanDescription> {
     return this.#act(options, async ({ catalog, workspace }) => {
-      const { relation, namesRead } = await analyze(plan, catalog, workspace);
-      return { schema: schemaOf(relation.output), isStreaming: isStreaming(relation), tables: namesRead };
+      const { relation, entriesRead } = await analyze(plan, catalog, workspace);
+      const tables = [...new Set(entriesRead.map(({ name }) => name.toLowerCase()))];
+      return { schema: schemaOf(relation.output), isStreaming: isStreaming(relation), tables };
     });
   }
 
@@ -73,17 +75,10 @@ class EmbeddedBackend implements Backend {
       switch (command.kind) {
         case "sql":
           return runSqlCommand(command.plan, context);
-        case "createView": {
-          const { name, plan } = command;
-          const place = { database: command.global ? GLOBAL_DATABASE : "", name };
-          return createView(
-            place,
-            { kind: "view", name, plan, boundViews: catalog.temporaryViews },
-            command.replace ? "replace" : "fail",
-            context,
-          );
-        }
+        case "createView":
+          return createDataFrameView(command, context);
         case "cache":
+          // Nothing is stored: every action reads its sources.
           return;
         case "registerUdf":
           return void catalog.functions.set(command.udf.name.toLowerCase(), command.udf);

@@ -6,13 +6,17 @@ import type { Settings } from "./settings.js";
 const ANSI = "spark.sql.ansi.enabled";
 const CASE_SENSITIVE = "spark.sql.caseSensitive";
 const TIME_ZONE = "spark.sql.session.timeZone";
+const SIZE_OF_NULL = "spark.sql.legacy.sizeOfNull";
 export const MAX_RESULT_ROWS = "spark.millrace.maxResultRows";
 
 const DEFAULTS: Readonly<Record<string, string>> = {
   [ANSI]: "true",
   [CASE_SENSITIVE]: "false",
   [MAX_RESULT_ROWS]: "2000000",
+  [SIZE_OF_NULL]: "true",
   "spark.master": "local[*]",
+  "spark.sql.cteRecursionLevelLimit": "100",
+  "spark.sql.pivotMaxValues": "10000",
   "spark.sql.mapKeyDedupPolicy": "EXCEPTION",
   "spark.sql.shuffle.partitions": "200",
   "spark.sql.sources.default": "parquet",
@@ -36,8 +40,9 @@ const FIXED: Readonly<Record<string, string>> = {
   "spark.sql.function.eltOutputAsString": "false",
   "spark.sql.legacy.timeParserPolicy": "CORRECTED",
   "spark.sql.legacy.ctePrecedencePolicy": "CORRECTED",
-  "spark.sql.legacy.sizeOfNull": "true",
 };
+
+const ALL_DEFAULTS: ReadonlyMap<string, string> = new Map(Object.entries({ ...FIXED, ...DEFAULTS }));
 
 /** Fixed when the session starts. */
 const STATIC = /^spark\.(driver\.|executor\.|master$|sql\.warehouse\.dir$|jars)/;
@@ -52,28 +57,47 @@ export function redacted(key: string, value: string): string {
 const HARMLESS_LEGACY =
   /RebaseModeIn(Read|Write)$|\.(createHiveTableByDefault|charVarcharAsString|allowUntypedScalaUDF|setCommandRejectsSparkCoreConfs)$|\.legacy\.(avro|orc|jdbc|execution|mssqlserver|mysql|oracle|postgres|db2|bucketedTableScan)\./;
 
+const TRUE_OR_FALSE = [/^(true|false)$/i, "true or false"] as const;
+const WHOLE_NUMBER = [/^\d{1,15}$/, "a whole number"] as const;
+
+const FORMS: ReadonlyMap<string, readonly [form: RegExp, inWords: string]> = new Map<string, readonly [RegExp, string]>([
+  [ANSI, TRUE_OR_FALSE],
+  [CASE_SENSITIVE, TRUE_OR_FALSE],
+  [SIZE_OF_NULL, TRUE_OR_FALSE],
+  [MAX_RESULT_ROWS, WHOLE_NUMBER],
+  ["spark.sql.pivotMaxValues", WHOLE_NUMBER],
+  ["spark.sql.cteRecursionLevelLimit", [/^(-1|\d{1,15})$/, "a whole number, or -1 for no limit"]],
+  ["spark.sql.mapKeyDedupPolicy", [/^(EXCEPTION|LAST_WIN)$/i, "EXCEPTION or LAST_WIN"]],
+]);
+
+function checkTimeZone(value: string): void {
+  try {
+    checkZone(value);
+  } catch {
+    throw new SparkError(
+      "INVALID_CONF_VALUE.TIME_ZONE",
+      `"${value}" is no time zone. Use a region such as Europe/Berlin, or an offset such as +05:30.`,
+    );
+  }
+}
+
+/** Whether Spark would give answers under this setting that the engine does not. */
+function changesAnswers(key: string, value: string): boolean {
+  if (Object.hasOwn(FIXED, key)) {
+    const followed = FIXED[key] === "CORRECTED" ? ["corrected", "exception"] : [FIXED[key].toLowerCase()];
+    return !followed.includes(value.toLowerCase());
+  }
+  const isLegacy = key.startsWith("spark.sql.legacy.") && key !== SIZE_OF_NULL && !HARMLESS_LEGACY.test(key);
+  return isLegacy && !/^(false|corrected|exception)$/i.test(value);
+}
+
 function check(key: string, value: string): void {
-  if (key === TIME_ZONE) {
-    try {
-      checkZone(value);
-    } catch {
-      throw new SparkError(
-        "INVALID_CONF_VALUE.TIME_ZONE",
-        `"${value}" is no time zone. Use a region such as Europe/Berlin, or an offset such as +05:30.`,
-      );
-    }
-  }
-  if ((key === ANSI || key === CASE_SENSITIVE) && !/^(true|false)$/i.test(value.trim())) {
-    throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `${key} must be true or false, not "${value}".`);
-  }
-  if (key === MAX_RESULT_ROWS && !/^\d{1,15}$/.test(value)) {
-    throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `${key} must be a whole number, not "${value}".`);
-  }
-  const isFixed = Object.hasOwn(FIXED, key);
-  const differs = isFixed
-    ? !(FIXED[key] === "CORRECTED" ? ["corrected", "exception"] : [FIXED[key].toLowerCase()]).includes(value.trim().toLowerCase())
-    : key.startsWith("spark.sql.legacy.") && !HARMLESS_LEGACY.test(key) && !/^(false|corrected|exception)$/i.test(value);
-  if (differs) throw unsupported(`Setting ${key} to ${value}`, "Leave it at Spark's default, or run the query on Spark.");
+  if (key === TIME_ZONE) checkTimeZone(value);
+  const [form, inWords] = FORMS.get(key) ?? [];
+  if (form && !form.test(value.trim()))
+    throw new SparkError("INVALID_CONF_VALUE.TYPE_MISMATCH", `${key} must be ${inWords}, not "${value}".`);
+  if (changesAnswers(key, value.trim()))
+    throw unsupported(`Setting ${key} to ${value}`, "Leave it at Spark's default, or run the query on Spark.");
 }
 
 const MEMORY_UNITS = "bkmgtp";
@@ -91,12 +115,12 @@ function parseMemory(text: string): number {
 /** A session's settings. */
 export class Conf {
   #values: ReadonlyMap<string, string>;
-  readonly #defaults: ReadonlyMap<string, string>;
+  readonly #initial: ReadonlyMap<string, string>;
 
   constructor(initial: Readonly<Record<string, string>>) {
     for (const [key, value] of Object.entries(initial)) check(key, value);
-    this.#values = new Map(Object.entries(initial));
-    this.#defaults = new Map(Object.entries({ ...FIXED, ...DEFAULTS }));
+    this.#initial = new Map(Object.entries(initial));
+    this.#values = this.#initial;
   }
 
   get(key: string): string | undefined {
@@ -121,8 +145,10 @@ export class Conf {
     this.#values = values;
   }
 
-  reset(): void {
-    this.#values = new Map([...this.#values].filter(([key]) => STATIC.test(key)));
+  /** Gives one setting, or all, the value that the session started with. */
+  reset(key?: string): void {
+    if (key === undefined) this.#values = this.#initial;
+    else this.set(key, this.#initial.get(key));
   }
 
   all(): Record<string, string> {
@@ -138,7 +164,7 @@ export class Conf {
   settings(): Settings {
     const values = this.#values;
     const get = (key: string): string | undefined =>
-      values.get(key) ?? (key === TIME_ZONE ? systemZone() : this.#defaults.get(key));
+      values.get(key) ?? (key === TIME_ZONE ? systemZone() : ALL_DEFAULTS.get(key));
     const isOn = (key: string): boolean => get(key)?.trim().toLowerCase() === "true";
     return { ansi: isOn(ANSI), caseSensitive: isOn(CASE_SENSITIVE), timeZone: get(TIME_ZONE) as string, get };
   }

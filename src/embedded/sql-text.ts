@@ -11,18 +11,19 @@ import type { Settings } from "./settings.js";
 const REFERENCE = /\$\{(?:(\w+):)?([^\s}]{1,1000})\}/g;
 const SETTING_PREFIXES: readonly (string | undefined)[] = [undefined, "spark", "sparkconf", "hivevar", "hiveconf"];
 
-/** An unknown setting is empty; a reference of any other unknown kind stays as it is. */
+/** An unknown setting is empty; a reference of any other unknown kind has no value, and stays as it is. */
+function referenced(prefix: string | undefined, name: string, settings: Settings): string | undefined {
+  if (SETTING_PREFIXES.includes(prefix)) return settings.get(name) ?? "";
+  return prefix === "env" ? process.env[name] : undefined;
+}
+
 function substituted(text: string, settings: Settings, within: readonly string[] = []): string {
   if (settings.get("spark.sql.variable.substitute")?.toLowerCase() === "false") return text;
   let length = text.length;
   return text.replace(REFERENCE, (reference, prefix: string | undefined, name: string) => {
     if (within.includes(reference))
       throw new SparkError("INVALID_CONF_VALUE.REQUIREMENT", `${reference} refers to itself. Set it to another value.`);
-    const value = SETTING_PREFIXES.includes(prefix)
-      ? (settings.get(name) ?? "")
-      : prefix === "env"
-        ? process.env[name]
-        : undefined;
+    const value = referenced(prefix, name, settings);
     if (typeof value !== "string") return reference;
     const replacement = substituted(redacted(name, value), settings, [...within, reference]);
     length += replacement.length;

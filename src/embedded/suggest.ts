@@ -1,11 +1,24 @@
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
-  for (let i = 0; i < a.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++) next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
+/** Names in error messages. */
+
+export function quoted(parts: readonly string[]): string {
+  return parts.map((part) => `\`${part}\``).join(".");
+}
+
+export function namesOf(items: readonly { readonly name: string }[]): string[] {
+  return items.map(({ name }) => name);
+}
+
+/** Levenshtein's distance, in code points. */
+export function editDistance(left: string, right: string): number {
+  const targets = [...right];
+  let row = Array.from({ length: targets.length + 1 }, (_, i) => i);
+  for (const character of left) {
+    const next = [row[0] + 1];
+    for (const [i, target] of targets.entries())
+      next.push(Math.min(next[i] + 1, row[i + 1] + 1, row[i] + Number(character !== target)));
     row = next;
   }
-  return row[b.length];
+  return row[targets.length];
 }
 
 const LONGEST_COMPARED = 100;

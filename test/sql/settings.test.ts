@@ -1,4 +1,5 @@
-import { describe, expect, test } from "vitest";
+import { SparkSession } from "millrace";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { openSession } from "../api/support.js";
 
 const { spark } = await openSession();
@@ -18,6 +19,21 @@ test("SET and RESET change the next statement", async () => {
   await expect(value("1 / 0")).rejects.toMatchObject({ errorClass: "DIVIDE_BY_ZERO" });
 });
 
+test.each(["reset", "reset spark.sql.session.timeZone"])("%s restores what the builder set", async (statement) => {
+  const own = await SparkSession.builder().config("spark.sql.session.timeZone", "Pacific/Chatham").create();
+  onTestFinished(() => own.stop());
+  await own.sql("set time zone 'Asia/Tokyo'").collect();
+  await own.sql(statement).collect();
+  expect(await own.conf.get("spark.sql.session.timeZone")).toBe("Pacific/Chatham");
+});
+
+test("with ANSI off, the size of null follows spark.sql.legacy.sizeOfNull", () =>
+  withSetting("spark.sql.ansi.enabled", "false", async () => {
+    const size = "size(cast(null as array<int>))";
+    expect(await value(size)).toBe(-1);
+    await withSetting("spark.sql.legacy.sizeOfNull", "FALSE", async () => expect(await value(size)).toBe(null));
+  }));
+
 test("names follow spark.sql.caseSensitive", () =>
   withSetting("spark.sql.caseSensitive", "true", async () => {
     expect(await spark.sql("select A from values (1, 2) t(a, A)").collect()).toEqual([{ A: 2 }]);
@@ -27,6 +43,9 @@ test.each([
   ["spark.sql.ansi.enabled", "maybe", "INVALID_CONF_VALUE.TYPE_MISMATCH"],
   ["spark.sql.session.timeZone", "Mars/Olympus", "INVALID_CONF_VALUE.TIME_ZONE"],
   ["spark.millrace.maxResultRows", "-1", "INVALID_CONF_VALUE.TYPE_MISMATCH"],
+  ["spark.sql.pivotMaxValues", "many", "INVALID_CONF_VALUE.TYPE_MISMATCH"],
+  ["spark.sql.cteRecursionLevelLimit", "1k", "INVALID_CONF_VALUE.TYPE_MISMATCH"],
+  ["spark.sql.mapKeyDedupPolicy", "LAST_WINS", "INVALID_CONF_VALUE.TYPE_MISMATCH"],
   ["spark.driver.memory", "1g", "CANNOT_MODIFY_CONFIG"],
   ["spark.sql.legacy.timeParserPolicy", "LEGACY", "MILLRACE_UNSUPPORTED"],
   ["spark.sql.legacy.negativeIndexInArrayInsert", "true", "MILLRACE_UNSUPPORTED"],

@@ -41,6 +41,18 @@ test("tables and databases outlive their session, and views do not", async () =>
   expect(fs.existsSync(path.join(warehouse, "shop.db", "items"))).toBe(false);
 });
 
+test("a view reads the database that was current when it was made", () =>
+  inSession(async (spark) => {
+    await spark.sql("create table items as select 'default' place").collect();
+    await spark.sql("create temp view by_sql as select * from items").collect();
+    await spark.table("items").createOrReplaceTempView("by_frame");
+    await spark.sql("create database shop").collect();
+    await spark.sql("use shop").collect();
+    await spark.sql("create table items as select 'shop' place").collect();
+    const places = await spark.sql("from by_sql union all from by_frame union all from items").collect();
+    expect(places.map(({ place }) => place)).toEqual(["default", "default", "shop"]);
+  }));
+
 test("a version-1 warehouse is read and written", async () => {
   copyFixture();
   await inSession(async (spark) => {

@@ -58,16 +58,16 @@ export async function resolveArguments(call: Call, definition: FunctionDefinitio
     const expression = parsed(written, scope.context.settings);
     if (parameterAt(definition, i) === "lambda") {
       // Spark takes any expression there, as a lambda that ignores its parameters.
-      return [
-        {
-          value: PLACEHOLDER,
-          lambda: expression.kind === "lambda" ? expression : { kind: "lambda", parameters: [], body: expression },
-        },
-      ];
+      const lambda: Lambda = expression.kind === "lambda" ? expression : { kind: "lambda", parameters: [], body: expression };
+      return [{ value: PLACEHOLDER, lambda }];
     }
-    const countsRows =
-      call.name === "count" && call.args.length === 1 && !call.distinct && expression.kind === "star" && !expression.target;
-    return countsRows ? [{ value: { ...constant(1, INT), name: "1" } }] : resolveArgument(expression, scope);
+    const countsRows = call.name === "count" && call.args.length === 1 && !call.distinct && expression.kind === "star";
+    if (!countsRows) return resolveArgument(expression, scope);
+    if (!expression.target) return [{ value: { ...constant(1, INT), name: "1" } }];
+    throw new SparkError(
+      "INVALID_USAGE_OF_STAR_WITH_TABLE_IDENTIFIER_IN_COUNT",
+      `count(${expression.target.join(".")}.*) is not allowed. Write count(*), or name the columns.`,
+    );
   });
   return given.flat();
 }
@@ -79,7 +79,8 @@ function describe(accepted: Accepted): string {
 
 export function checkCount(name: string, count: number, least: number, most: number): void {
   if (count >= least && count <= most) return;
-  const wanted = most === Number.POSITIVE_INFINITY ? `at least ${least}` : least === most ? `${least}` : `${least} to ${most}`;
+  const range = least === most ? `${least}` : `${least} to ${most}`;
+  const wanted = Number.isFinite(most) ? range : `at least ${least}`;
   throw new SparkError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `\`${name}\` takes ${wanted} arguments, but was given ${count}.`);
 }
 

@@ -4,7 +4,7 @@ import { SparkError, unsupported } from "../../plan/errors.js";
 import { type Call, callOf, type Expression, type Lambda } from "../../plan/expression.js";
 import { balance } from "../../sql/limits.js";
 import type { AggregateDefinition, FunctionCall, FunctionDefinition, Generator } from "../functions/definition.js";
-import { FUNCTIONS } from "../functions/registry.js";
+import { FUNCTIONS, NOT_IN_SQL } from "../functions/registry.js";
 import { ONLY_ON_SPARK } from "../functions/unsupported.js";
 import { nextId, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
@@ -14,7 +14,7 @@ import { columnIdsOf, isStreaming, isVolatile, rewrite } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { fitArguments, type Given, resolveArguments } from "./arguments.js";
-import { type Argument, asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
+import { asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
 import { resolve, type Scope } from "./context.js";
 import { borrowed } from "./names.js";
 import { PLAN_FUNCTIONS } from "./plan-functions.js";
@@ -23,10 +23,13 @@ import { resolveUdf } from "./udf.js";
 
 const DEEPEST_CALL = 1000;
 const LONGEST_CHAIN = 100;
+const PICKS = new Set(["first", "first_value", "last", "last_value"]);
 const COMMUTATIVE = new Set(["+", "*", "=", "<=>", "&", "|", "^"]);
 
 export function definitionOf(name: string, scope: Scope): FunctionDefinition {
   const definition = FUNCTIONS.get(name);
+  if (scope.context.inSql && NOT_IN_SQL.has(name))
+    throw new SparkError("UNRESOLVED_ROUTINE", `Spark's SQL has no function \`${name}\`. Call F.${name} on a DataFrame.`);
   if (definition) return definition;
   if (ONLY_ON_SPARK.has(name)) throw unsupported(`The function \`${name}\``);
   const known = [...FUNCTIONS.keys(), ...PLAN_FUNCTIONS.keys(), ...scope.context.analysis.catalog.functions.keys()];
@@ -101,7 +104,7 @@ async function prepare(
     notify: (notice) => scope.context.analysis.workspace.notify(notice),
     invoke: (other, ...values) => invoke(other, values, scope),
   };
-  const clauseKey = [clauses.distinct, clauses.ignoreNulls, clauses.withinGroup.map(orderKey)];
+  const clauseKey = [clauses.distinct, clauses.ignoreNulls, clauses.withinGroup.map(keyOfOrder)];
   return {
     call,
     name: () => definition.display?.(names, call) ?? `${name}(${clauses.distinct ? "DISTINCT " : ""}${names.join(", ")})`,
@@ -115,7 +118,7 @@ async function prepare(
   };
 }
 
-function orderKey({ value, ascending, nullsFirst }: Order): string {
+function keyOfOrder({ value, ascending, nullsFirst }: Order): string {
   return joinKey(keyOf(value), ascending, nullsFirst);
 }
 
@@ -180,8 +183,8 @@ function checkOperands(name: string, operands: readonly Typed[]): void {
 }
 
 /** Such an aggregate belongs to the query around the subquery in which it is written. */
-function readsOnlyOuterColumns(operands: readonly Argument[], { stage }: Scope): boolean {
-  const read = operands.flatMap(({ value }) => [...columnIdsOf(value)]);
+function readsOnlyOuterColumns(operands: readonly Typed[], { stage }: Scope): boolean {
+  const read = operands.flatMap((value) => [...columnIdsOf(value)]);
   return read.length > 0 && !stage.relation.output.some((field) => read.includes(field.id));
 }
 
@@ -202,38 +205,35 @@ export async function resolveAggregate(
   if (definition.kind === "window" && !over) {
     throw new SparkError("WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE", `The window function \`${call.name}\` needs an OVER clause.`);
   }
-  const scope = over ? outerScope : { ...outerScope, levels: outerScope.aggregateLevels ?? outerScope.levels };
+  const levels = outerScope.aggregateLevels ?? outerScope.levels;
+  const scope: Scope = over ? outerScope : { ...outerScope, levels, within: "AGGREGATE_FUNC" };
   const given = await resolveArguments(call, definition, scope);
   const withinGroup = await resolveOrders(call.withinGroup ?? [], scope);
   const filter = await resolveFilter(call, scope);
-  if (!over)
-    checkOperands(
-      call.name,
-      [...given, ...withinGroup].map(({ value }) => value),
-    );
+  const operands = [...given, ...withinGroup].map(({ value }) => value);
+  if (!over) checkOperands(call.name, operands);
   const distinct = call.distinct === true;
-  const use = over ? "window" : isStreaming(scope.stage.relation) ? "stream" : "batch";
+  const groupedUse = isStreaming(scope.stage.relation) ? "stream" : "batch";
+  const use = over ? "window" : groupedUse;
+  const ignoreNulls = (scope.picksSkipNulls && PICKS.has(call.name)) || call.ignoreNulls;
   const windowOrder = over?.orderBy ?? [];
-  const clauses: Clauses = { distinct, ignoreNulls: call.ignoreNulls, withinGroup, windowOrder, filtered: !!filter, use };
+  const clauses: Clauses = { distinct, ignoreNulls, withinGroup, windowOrder, filtered: !!filter, use };
   const prepared = await prepare(call.name, definition, given, scope, clauses);
   const result = await definition.resolve(prepared.call);
   const { window, name: windowName } = (await over?.complete(definition.frame?.(prepared.call))) ?? {};
 
-  const windowKey = window && [window.partitionBy.map(keyOf), window.orderBy.map(orderKey), window.frame];
+  const windowKey = window && [window.partitionBy.map(keyOf), window.orderBy.map(keyOfOrder), window.frame];
   const key = isVolatile(result) ? `?${nextId()}` : joinKey(prepared.key(), filter && keyOf(filter), windowKey);
-  const operands = new Set(prepared.call.args);
+  const args = new Set(prepared.call.args);
   let count = 0;
   const modified = rewrite(result, (node) => {
-    if (operands.has(node)) return node;
+    if (args.has(node)) return node;
     return node.kind === "aggregate" ? { ...node, distinct, filter, over: window, key: joinKey(key, count++) } : undefined;
   });
-  const value = finished(
-    modified,
-    `${prepared.name()}${filter ? ` FILTER (WHERE ${filter.name})` : ""}${windowName ? ` OVER (${windowName})` : ""}`,
-    key,
-  );
+  const name = [prepared.name(), filter && `FILTER (WHERE ${filter.name})`, windowName && `OVER (${windowName})`];
+  const value = finished(modified, name.filter(Boolean).join(" "), key);
   const { outer } = scope.context;
-  return outer && !over && readsOnlyOuterColumns([...given, ...withinGroup], scope) ? borrowed(value, outer) : value;
+  return outer && !over && readsOnlyOuterColumns(operands, scope) ? borrowed(value, outer) : value;
 }
 
 /** `reduce` over a long list of conditions makes a chain too deep for DuckDB. It becomes a tree, as it does in SQL text. */

@@ -1,16 +1,18 @@
 /** `WITH`. A common table is analyzed afresh wherever it is used, so that each use has columns of its own. */
+
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { CommonTable, Plan, With } from "../../plan/plan.js";
-import { asNullable, type StructType, sameType, sqlString } from "../../plan/types.js";
+import { asNullable, type DataType, type StructType, sqlString } from "../../plan/types.js";
 import type { Scan } from "../connectors/connector.js";
 import { selectPositions } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
 import { expressionsOf, isStreaming, isVolatile, relationsOf, schemaOf } from "../ir/walk.js";
+import { cast } from "../types/cast.js";
+import { canUpCast } from "../types/cast-rules.js";
+import { commonType } from "../types/coercion.js";
 import type { Context, Table } from "./context.js";
 import { qualified, relationOf, renamedTo, scanTable } from "./tables.js";
-
-const DEFAULT_LEVEL_LIMIT = 100;
 
 function withTable(context: Context, name: string, table: () => Promise<Table>): Context {
   return { ...context, commonTables: new Map(context.commonTables).set(name.toLowerCase(), table) };
@@ -64,15 +66,19 @@ async function analyzeRecursive(common: CommonTable, context: Context): Promise<
   if (!plan.all)
     throw new SparkError("UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE", `The recursive table \`${name}\` must use UNION ALL.`);
   if (context.outer) throw unsupported("A recursive table inside a subquery", "Move its WITH to the start of the statement.");
-  const step = relationOf(next.relation, next.columns);
-  if (step.output.length !== anchor.output.length || !step.output.every(({ type }, i) => sameType(type, anchor.output[i].type))) {
-    const types = [anchor, step].map(({ output }) => `(${output.map(({ type }) => sqlString(type)).join(", ")})`);
+  const [wanted, given] = [first, next].map(({ columns }) => columns.map(({ value }) => value.type));
+  const fits = (type: DataType, i: number): boolean =>
+    canUpCast(type, wanted[i]) && commonType([type, wanted[i]], context.settings, { promoteStrings: false }) !== undefined;
+  if (given.length !== wanted.length || !given.every(fits)) {
+    const types = [wanted, given].map((row) => `(${row.map(sqlString).join(", ")})`);
     throw new SparkError(
       "CANNOT_MERGE_INCOMPATIBLE_DATA_TYPE",
       `The two parts of \`${name}\` must have the same types, not ${types.join(" and ")}. Cast them.`,
     );
   }
-  const limit = Number(context.settings.get("spark.sql.cteRecursionLevelLimit") ?? DEFAULT_LEVEL_LIMIT);
+  const widened = next.columns.map((column, i) => ({ ...column, value: cast(column.value, wanted[i], context.settings) }));
+  const step = relationOf(next.relation, widened);
+  const limit = Number(context.settings.get("spark.sql.cteRecursionLevelLimit"));
   return sharedScan(schema, name, async (workspace) => {
     const all = await materialize(anchor, workspace);
     for (let round = all, level = 1; round.count > 0; level++) {

@@ -1,6 +1,6 @@
 import type { Expression } from "../../plan/expression.js";
 import type { Plan, SqlText } from "../../plan/plan.js";
-import type { Catalog, TemporaryViews } from "../catalog/catalog.js";
+import type { Catalog, CatalogEntry, Namespace, View } from "../catalog/catalog.js";
 import type { StreamDefinition } from "../connectors/connector.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Computed, Relation } from "../ir/relation.js";
@@ -13,6 +13,8 @@ export interface Named {
   /** The relation that it belongs to, such as `["t"]`. */
   readonly qualifier?: readonly string[];
   readonly value: Typed;
+  /** Whether it is an alias given earlier in the same select list. */
+  readonly isLateralAlias?: boolean;
 }
 
 export interface Column extends Named {
@@ -39,7 +41,7 @@ export interface Analysis {
   readonly tablesOf: Map<Plan, Table[]>;
   readonly joinInputs: Set<Table>;
   readonly streams: Map<Plan, StreamDefinition>;
-  readonly namesRead: Set<string>;
+  readonly entriesRead: Set<CatalogEntry>;
   operatorCount: number;
 }
 
@@ -56,9 +58,9 @@ export interface Outer {
 export interface Context {
   readonly analysis: Analysis;
   readonly settings: Settings;
-  readonly views: TemporaryViews;
+  readonly namespace: Namespace;
   /** The views that are being expanded, outermost first. */
-  readonly expanding: readonly object[];
+  readonly expanding: readonly View[];
   readonly commonTables: ReadonlyMap<string, () => Promise<Table>>;
   readonly parameters?: SqlText["args"];
   /** Whether the plan came from SQL text, where integers in `GROUP BY` and `ORDER BY` are positions. */
@@ -97,9 +99,19 @@ export interface Scope {
   readonly levels: readonly (readonly Named[])[];
   /** The levels for an aggregate function's arguments, where they differ. */
   readonly aggregateLevels?: readonly (readonly Named[])[];
+  /** Set inside the two constructs that cannot use a lateral alias. */
+  readonly within?: "AGGREGATE_FUNC" | "WINDOW";
+  /** Whether `first` and `last` skip nulls unasked, as they do in some pivots. */
+  readonly picksSkipNulls?: boolean;
   readonly lambdaDepth: number;
   /** How many calls stand around the expression. */
   readonly callDepth: number;
+}
+
+/** Notes the table that a plan became, so that `df.col()` can find it. */
+export function noteTable(plan: Plan, table: Table, { analysis: { tablesOf } }: Context): Table {
+  tablesOf.set(plan, [...(tablesOf.get(plan) ?? []), table]);
+  return table;
 }
 
 export function scopeOver(input: Table, context: Context, withDropped = false): Scope {

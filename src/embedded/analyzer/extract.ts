@@ -1,9 +1,9 @@
 /** Reads and replaces the parts of structs, arrays and maps. */
 
 import { SparkError } from "../../plan/errors.js";
-import { INT, type StructType, sqlString } from "../../plan/types.js";
+import { INT, STRING, type StructType, sqlString } from "../../plan/types.js";
 import { typeMismatch } from "../functions/definition.js";
-import { fragment, makeStruct, raise, raw, sql, structField } from "../ir/build.js";
+import { constant, fragment, makeStruct, raise, raw, sql, structField } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import { mapElements, whereThere } from "../ir/nested.js";
 import type { Typed } from "../ir/typed.js";
@@ -23,7 +23,7 @@ function fieldIndex({ fields }: StructType, name: string, settings: Settings): n
 }
 
 export function extractField(base: Typed, name: string, settings: Settings): Typed {
-  return extract(base, { kind: "constant", type: { kind: "string" }, value: name, nullable: false, name }, settings);
+  return extract(base, { ...constant(name, STRING), name }, settings);
 }
 
 function wrongKey(base: Typed, key: Typed, expected: string): SparkError {
@@ -69,6 +69,7 @@ export function extract(base: Typed, key: Typed, settings: Settings): Typed {
     return { ...members, name: `${base.name}.${field}`, key: joinKey(".", keyOf(base), field) };
   }
   const name = `${base.name}[${key.name}]`;
+  if (type.kind === "null") return { ...constant(null, type), name };
   if (type.kind === "array") return { ...arrayElement(base, type.element, key, settings), name };
   if (type.kind === "map") {
     const fitted =

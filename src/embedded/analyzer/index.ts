@@ -2,7 +2,7 @@
 
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { Plan, SqlText } from "../../plan/plan.js";
-import type { Catalog, View } from "../catalog/catalog.js";
+import type { Catalog, CatalogEntry } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
 import { localScan } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
@@ -12,28 +12,29 @@ import { statementOf } from "../sql-text.js";
 import { analyzeDrop, analyzeRename, analyzeWithColumns } from "./columns.js";
 import { resolveValues } from "./common.js";
 import { analyzeWith } from "./common-tables.js";
-import { type Context, scopeOver, type Table } from "./context.js";
+import { type Context, noteTable, scopeOver, type Table } from "./context.js";
 import { resolveExpression } from "./expression.js";
 import { analyzeJoin } from "./join.js";
 import { analyzeRange, analyzeRead, analyzeTableFunction, analyzeValues } from "./leaves.js";
-import { analyzeNamedTable, expandView } from "./named-tables.js";
-import { analyzeGroupedPivot, analyzeSqlPivot, analyzeUnpivot } from "./pivot.js";
+import { analyzeNamedTable } from "./named-tables.js";
+import { analyzeGroupedPivot, analyzeSqlPivot } from "./pivot.js";
 import { analyzeFilter, analyzeLateralView, analyzeLimit, analyzeSample, analyzeSort } from "./rows.js";
 import { analyzeSelect } from "./select.js";
 import { analyzeSetOperation } from "./set-operation.js";
 import { analyzeDeduplicate, analyzeStatefulMap, analyzeWatermark } from "./stateful.js";
 import { qualified, relationOf, renamedTo, scanTable, tableOf } from "./tables.js";
+import { analyzeUnpivot } from "./unpivot.js";
 
 /** Views and CTEs are expanded at each use, so a short statement can mean a huge plan. */
-export const MOST_OPERATORS = 10_000;
+const MOST_OPERATORS = 10_000;
 /** Each step carries the columns of those before it, so the work grows with the square of their number. */
 const MOST_STEPS = 1000;
 
 export interface Analyzed {
   /** Its output is the user's columns, with their names. */
   readonly relation: Relation;
-  /** Lower-case names of the views and tables that it reads. */
-  readonly namesRead: readonly string[];
+  /** The views and tables that it reads, directly or not. */
+  readonly entriesRead: readonly CatalogEntry[];
 }
 
 function analyzeSql(plan: SqlText, context: Context): Promise<Table> | Table {
@@ -94,14 +95,14 @@ async function analyzeUnary(
       return renamedTo(input, plan.names);
     case "parse":
       return analyzeParse(plan, input, context);
-    case "repartition":
+    case "repartition": {
+      // There is one partition, so the keys are only checked.
+      const keys = plan.expressions.map((key) => (key.kind === "sortOrder" ? key.child : key));
+      await resolveValues(keys, scopeOver(input, context, true));
+      return { ...input };
+    }
     case "coalesce":
     case "hint":
-      if (plan.kind === "repartition")
-        await resolveValues(
-          plan.expressions.map((key) => (key.kind === "sortOrder" ? key.child : key)),
-          scopeOver(input, context, true),
-        );
       return { ...input };
   }
 }
@@ -150,24 +151,40 @@ async function analyzePlan(plan: Plan, context: Context): Promise<Table> {
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
   const table = await analyzeNode(plan, plan.kind === "setOperation" ? context : { ...context, depth: context.depth + 1 });
-  analysis.tablesOf.set(plan, [...(analysis.tablesOf.get(plan) ?? []), table]);
-  return table;
+  return noteTable(plan, table, context);
 }
 
-/** Analyzes a DataFrame's plan, or a view. Nothing runs but constants, schema inference and a pivot's look-up of values. */
-export async function analyze(subject: Plan | View, catalog: Catalog, workspace: Workspace): Promise<Analyzed> {
-  const namesRead = new Set<string>();
+/**
+ * Analyzes a DataFrame's plan or, given `sql`, the query inside a command. Nothing runs but constants, schema inference and a
+ * pivot's look-up of values.
+ */
+export async function analyze(
+  plan: Plan,
+  catalog: Catalog,
+  workspace: Workspace,
+  sql?: Pick<Context, "parameters">,
+): Promise<Analyzed> {
+  const entriesRead = new Set<CatalogEntry>();
   const context: Context = {
-    analysis: { workspace, catalog, tablesOf: new Map(), joinInputs: new Set(), streams: new Map(), namesRead, operatorCount: 0 },
+    analysis: {
+      workspace,
+      catalog,
+      tablesOf: new Map(),
+      joinInputs: new Set(),
+      streams: new Map(),
+      entriesRead,
+      operatorCount: 0,
+    },
     settings: workspace.settings,
-    views: catalog.temporaryViews,
+    namespace: catalog.namespace,
     expanding: [],
     commonTables: new Map(),
-    inSql: false,
+    parameters: sql?.parameters,
+    inSql: sql !== undefined,
     depth: 0,
     analyze: analyzePlan,
     resolve: resolveExpression,
   };
-  const { relation, columns } = await (subject.kind === "view" ? expandView(subject, context) : analyzePlan(subject, context));
-  return { relation: relationOf(relation, columns), namesRead: [...namesRead] };
+  const { relation, columns } = await analyzePlan(plan, context);
+  return { relation: relationOf(relation, columns), entriesRead: [...entriesRead] };
 }

@@ -3,16 +3,17 @@ import { SparkError } from "../../plan/errors.js";
 import { callOf, type Expression } from "../../plan/expression.js";
 import type { Join, JoinType } from "../../plan/plan.js";
 import { isTimestamp } from "../../plan/types.js";
-import type { Field, JoinCondition, Relation } from "../ir/relation.js";
+import type { Field, JoinCondition } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
 import { contains, isStreaming } from "../ir/walk.js";
 import { sameName } from "../settings.js";
-import { suggest } from "../suggest.js";
+import { namesOf, suggest } from "../suggest.js";
 import { comparable } from "../types/coercion.js";
 import { invoke } from "./call.js";
 import { asCondition, parsed } from "./common.js";
 import { fold } from "./constants.js";
 import { type Column, type Context, inTurn, resolve, type Scope, scopeOver, type Table } from "./context.js";
+import { withSubqueriesPlaced } from "./join-subqueries.js";
 import { matchIn } from "./names.js";
 import { narrowed, type Output, passing, projected } from "./tables.js";
 import { fixedMicros } from "./time-windows.js";
@@ -22,10 +23,10 @@ type Linear = NonNullable<JoinCondition["linear"]>;
 
 const COMPARISONS: readonly string[] = ["=", "<=>", "<", "<=", ">", ">="];
 
-function termsOf(written: Expression, scope: Scope): Expression[] {
+function writtenTerms(written: Expression, scope: Scope): Expression[] {
   const condition = parsed(written, scope.context.settings);
   if (condition.kind !== "call") return [condition];
-  if (condition.name === "and") return condition.args.flatMap((arg) => termsOf(arg, scope));
+  if (condition.name === "and") return condition.args.flatMap((arg) => writtenTerms(arg, scope));
   if (condition.name !== "between") return [condition];
   const [value, lower, upper] = condition.args;
   return [callOf(">=", value, lower), callOf("<=", value, upper)];
@@ -72,16 +73,13 @@ async function resolveTerm(term: Expression, onStreams: boolean, scope: Scope): 
 }
 
 export function resolveTerms(condition: Expression, onStreams: boolean, scope: Scope): Promise<JoinCondition[]> {
-  return inTurn(termsOf(condition, scope), (term) => resolveTerm(term, onStreams, scope));
+  return inTurn(writtenTerms(condition, scope), (term) => resolveTerm(term, onStreams, scope));
 }
 
 function usingColumn(name: string, side: Table, which: string, context: Context): Column {
   const match = matchIn([name], side.columns, context.settings);
   if (match) return match.named as Column;
-  const hint = suggest(
-    name,
-    side.columns.map((column) => column.name),
-  );
+  const hint = suggest(name, namesOf(side.columns));
   throw new SparkError("UNRESOLVED_USING_COLUMN_FOR_JOIN", `The ${which} side of the join has no column \`${name}\`.${hint}`);
 }
 
@@ -116,7 +114,7 @@ export async function analyzeJoin(plan: Join, context: Context): Promise<Table> 
   const sides = type === "semi" || type === "anti" ? [left] : [left, right];
   const joined = (conditions: readonly JoinCondition[], members: readonly (typeof left)[]): Table => {
     const output = members.flatMap((side) => side.fields);
-    const relation: Relation = {
+    const relation = withSubqueriesPlaced({
       kind: "join",
       left: left.relation,
       right: right.relation,
@@ -124,7 +122,7 @@ export async function analyzeJoin(plan: Join, context: Context): Promise<Table> 
       conditions,
       lateral: used.length > 0,
       output,
-    };
+    });
     const files = members.flatMap((side) => side.inputFile ?? []);
     const hidden = members.flatMap((side) => side.hidden ?? []);
     return {

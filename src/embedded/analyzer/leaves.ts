@@ -7,7 +7,7 @@ import { connectorFor } from "../connectors/registry.js";
 import { FUNCTIONS } from "../functions/registry.js";
 import { ONLY_ON_SPARK } from "../functions/unsupported.js";
 import { newField } from "../ir/build.js";
-import { contains, ONE_ROW } from "../ir/walk.js";
+import { contains, isVolatile, ONE_ROW } from "../ir/walk.js";
 import { suggest } from "../suggest.js";
 import { cast } from "../types/cast.js";
 import { coerce, commonType } from "../types/coercion.js";
@@ -58,7 +58,7 @@ export async function analyzeValues({ rows }: Values, context: Context): Promise
     throw invalid("NUM_COLUMNS_MISMATCH", `row ${ragged + 1} has ${rows[ragged].length} columns, not ${rows[0].length}.`);
   const varying = resolved
     .flat()
-    .find(({ value }) => contains(value, (node) => node.kind === "aggregate" || node.kind === "subquery"));
+    .find(({ value }) => isVolatile(value) || contains(value, (node) => node.kind === "aggregate" || node.kind === "subquery"));
   if (varying) throw invalid("CANNOT_EVALUATE_EXPRESSION_IN_INLINE_TABLE", `"${varying.name}" is not a constant.`);
   const output = rows[0].map((first, i) => {
     const values = resolved.map((row) => row[i].value);
@@ -83,7 +83,8 @@ export async function analyzeTableFunction({ name, args }: TableFunction, contex
     const bounds = await inTurn(await resolveValues(args, scope), async (arg) => {
       const bound = await fold(coerce(arg, LONG, context.settings) ?? arg, context);
       if (bound.kind === "constant" && bound.type.kind === "long" && bound.value !== null) return bound.value as bigint;
-      throw new SparkError("UNEXPECTED_INPUT_TYPE", `range takes constant integers, not "${arg.name}".`);
+      const errorClass = bound.kind === "constant" ? "UNEXPECTED_INPUT_TYPE" : "NON_FOLDABLE_ARGUMENT";
+      throw new SparkError(errorClass, `range takes constant integers, not "${arg.name}".`);
     });
     const [start, end, step = 1n] = bounds.length === 1 ? [0n, bounds[0]] : bounds;
     return analyzeRange({ start, end, step });

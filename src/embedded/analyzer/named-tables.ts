@@ -1,29 +1,15 @@
 /** Finds what a name in `FROM` or `spark.table()` means. */
 import { SparkError } from "../../plan/errors.js";
 import type { Table as TablePlan } from "../../plan/plan.js";
-import type { CatalogEntry, View } from "../catalog/catalog.js";
+import type { CatalogEntry } from "../catalog/catalog.js";
 import { isStreaming } from "../ir/walk.js";
+import { quoted } from "../suggest.js";
 import type { Context, Table } from "./context.js";
 import { analyzeRead } from "./leaves.js";
-import { quoted } from "./names.js";
-import { qualified, renamedTo, scanTable } from "./tables.js";
+import { qualified, scanTable } from "./tables.js";
+import { expandView } from "./view.js";
 
 const FILE_FORMATS: readonly string[] = ["json", "csv", "text", "parquet", "orc", "avro", "binaryfile", "delta"];
-
-export async function expandView(view: View, context: Context): Promise<Table> {
-  if (context.expanding.includes(view))
-    throw new SparkError("RECURSIVE_VIEW", `The view \`${view.name}\` refers to itself. Give the new view another name.`);
-  const table = await context.analyze(view.plan, {
-    ...context,
-    views: view.boundViews ?? context.analysis.catalog.temporaryViews,
-    expanding: [...context.expanding, view],
-    commonTables: new Map(),
-    parameters: view.parameters,
-    inSql: view.boundViews === undefined,
-    outer: undefined,
-  });
-  return view.columns ? renamedTo(table, view.columns) : table;
-}
 
 function expand(entry: CatalogEntry, plan: TablePlan, context: Context): Promise<Table> | Table {
   if (entry.kind === "view") return expandView(entry, context);
@@ -35,16 +21,16 @@ function expand(entry: CatalogEntry, plan: TablePlan, context: Context): Promise
 
 export async function analyzeNamedTable(plan: TablePlan, context: Context): Promise<Table> {
   const { name } = plan;
-  const { catalog, namesRead } = context.analysis;
+  const { catalog, entriesRead } = context.analysis;
   const common = name.length === 1 && context.commonTables.get(name[0].toLowerCase());
   if (common) return common();
-  const found = await catalog.find(name, context.views);
+  const found = await catalog.find(name, context.namespace);
   if (!found) {
     const format = name[0].toLowerCase();
     if (name.length !== 2 || !FILE_FORMATS.includes(format)) throw catalog.notFound(name);
     return analyzeRead({ kind: "read", format, paths: [name[1]], options: plan.options ?? {}, streaming: false }, context);
   }
-  namesRead.add(found.entry.name.toLowerCase());
+  entriesRead.add(found.entry);
   const table = await expand(found.entry, plan, context);
   if (plan.streaming && !isStreaming(table.relation)) {
     throw new SparkError(

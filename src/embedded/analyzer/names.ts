@@ -8,13 +8,9 @@ import { keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
 import { computed, contains } from "../ir/walk.js";
 import { type Settings, sameName } from "../settings.js";
-import { suggest } from "../suggest.js";
+import { namesOf, quoted, suggest } from "../suggest.js";
 import type { Column, Named, Outer, Scope, Table } from "./context.js";
 import { extractField } from "./extract.js";
-
-export function quoted(parts: readonly string[]): string {
-  return parts.map((part) => `\`${part}\``).join(".");
-}
 
 /** Whether `prefix` is the qualifier, or its end: `t` and `db.t` both fit `db.t`. */
 export function fitsQualifier({ qualifier = [] }: Named, prefix: readonly string[], settings: Settings): boolean {
@@ -43,12 +39,19 @@ export function matchIn(parts: readonly string[], level: readonly Named[], setti
   const matches = matchesOf(parts, level, settings);
   if (matches.every((match) => keyOf(match.named.value) === keyOf(matches[0].named.value))) return matches[0];
   const options = matches.map(({ named }) => quoted([...(named.qualifier ?? []), named.name]));
-  throw new SparkError("AMBIGUOUS_REFERENCE", `Reference ${quoted(parts)} is ambiguous, could be: [${options.join(", ")}].`);
+  const errorClass = matches[0].named.isLateralAlias ? "AMBIGUOUS_LATERAL_COLUMN_ALIAS" : "AMBIGUOUS_REFERENCE";
+  throw new SparkError(errorClass, `Reference ${quoted(parts)} is ambiguous, could be: [${options.join(", ")}].`);
 }
 
-function matchedValue({ named, path, written }: Match, settings: Settings): Typed {
+function matchedValue({ named, path, written }: Match, { within, context }: Scope): Typed {
   const root: Typed = named.value.kind === "variable" ? named.value : { ...named.value, name: written, key: keyOf(named.value) };
-  return path.reduce((value, field) => extractField(value, field, settings), root);
+  const value = path.reduce((struct, field) => extractField(struct, field, context.settings), root);
+  if (!named.isLateralAlias) return value;
+  if (!within) return { ...value, name: `lateralAliasReference(${path.at(-1) ?? written})` };
+  throw new SparkError(
+    `UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_${within}`,
+    `An aggregate or window function cannot use \`${written}\`, an alias of the same select list. Repeat its expression.`,
+  );
 }
 
 /** The tables that a DataFrame became, where `df.col()` can only mean one of them. */
@@ -84,7 +87,7 @@ function findByOrigin(parts: readonly string[], origin: Plan, scope: Scope): Mat
 }
 
 /** Looks in this query only. */
-export function findLocal({ parts, origin }: Pick<Attribute, "parts" | "origin">, scope: Scope): Typed | undefined {
+export function matchLocal({ parts, origin }: Pick<Attribute, "parts" | "origin">, scope: Scope): Match | undefined {
   const { settings } = scope.context;
   const window = scope.stage.timeWindow;
   let match = origin && findByOrigin(parts, origin, scope);
@@ -92,7 +95,12 @@ export function findLocal({ parts, origin }: Pick<Attribute, "parts" | "origin">
     for (const level of scope.levels) match ??= matchIn(parts, level, settings);
     if (window) match ??= matchIn(parts, [{ name: window.kind, value: window.value }], settings);
   }
-  return match && matchedValue(match, settings);
+  return match;
+}
+
+export function findLocal(attribute: Pick<Attribute, "parts" | "origin">, scope: Scope): Typed | undefined {
+  const match = matchLocal(attribute, scope);
+  return match && matchedValue(match, scope);
 }
 
 /** A value of the query around a subquery, as the subquery reads it. */
@@ -112,10 +120,7 @@ export function findOuter(attribute: Attribute, scope: Scope): Typed | undefined
 }
 
 export function unresolvedColumn(parts: readonly string[], known: readonly Named[]): SparkError {
-  const hint = suggest(
-    parts.at(-1) ?? "",
-    known.map((named) => named.name),
-  );
+  const hint = suggest(parts.at(-1) ?? "", namesOf(known));
   return new SparkError(
     `UNRESOLVED_COLUMN.${hint ? "WITH" : "WITHOUT"}_SUGGESTION`,
     `A column, variable, or function parameter with name ${quoted(parts)} cannot be resolved.${hint}`,

@@ -1,15 +1,16 @@
 /** Window functions: `f(…) OVER (…)`. */
+
 import { SparkError } from "../../plan/errors.js";
 import type { FrameBound, WindowCall, WindowFrame } from "../../plan/expression.js";
-import { isIntegral, isNumeric, isTimestamp, sqlString, TIMESTAMP, TIMESTAMP_NTZ } from "../../plan/types.js";
+import { isIntegral, isNumeric, isTimestamp, sqlString } from "../../plan/types.js";
+import { directionOf } from "../compiler/expression.js";
 import { literalSql } from "../compiler/literal.js";
+import { wallTime } from "../functions/datetime/wall-clock.js";
 import { columnOf, ROW_PLACE } from "../ir/build.js";
 import { keyOf } from "../ir/key.js";
 import type { Computed, Relation } from "../ir/relation.js";
 import type { Constant, Order, Typed } from "../ir/typed.js";
 import { computed, extend, hasRowOrder, mapOperands, rewrite } from "../ir/walk.js";
-import { cast } from "../types/cast.js";
-import { localTime } from "../types/zones.js";
 import { definitionOf, resolveAggregate } from "./call.js";
 import { parsed, resolveOrders, resolveValues } from "./common.js";
 import { fold } from "./constants.js";
@@ -117,17 +118,11 @@ function defaultFrame(isOrdered: boolean): WindowFrame {
 }
 
 function onLocalCalendar(order: Order, { context: { settings } }: Scope): Order {
-  const { value } = order;
-  return {
-    ...order,
-    value:
-      value.type.kind === TIMESTAMP.kind
-        ? localTime(value, settings.timeZone)
-        : cast(value, value.type.kind === "date" ? TIMESTAMP_NTZ : value.type, settings),
-  };
+  return { ...order, value: wallTime(order.value, settings) };
 }
 
-export async function resolveOver({ call: written, spec }: WindowCall, scope: Scope): Promise<Typed> {
+export async function resolveOver({ call: written, spec }: WindowCall, around: Scope): Promise<Typed> {
+  const scope: Scope = { ...around, within: "WINDOW" };
   const call = parsed(written, scope.context.settings);
   const definition = call.kind === "call" ? definitionOf(call.name, scope) : undefined;
   if (call.kind !== "call" || (definition?.kind !== "aggregate" && definition?.kind !== "window")) {
@@ -144,9 +139,7 @@ export async function resolveOver({ call: written, spec }: WindowCall, scope: Sc
   }
   const partitionBy = await resolveValues(spec.partitionBy, scope);
   const orderBy = await resolveOrders(spec.orderBy, scope);
-  const orderNames = orderBy.map(
-    ({ value, ascending, nullsFirst }) => `${value.name} ${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-  );
+  const orderNames = orderBy.map((order) => `${order.value.name} ${directionOf(order)}`);
   const clauses = [
     ...(partitionBy.length ? [`PARTITION BY ${partitionBy.map((value) => value.name).join(", ")}`] : []),
     ...(orderBy.length ? [`ORDER BY ${orderNames.join(", ")}`] : []),

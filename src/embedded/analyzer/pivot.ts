@@ -1,14 +1,14 @@
 import { SparkError } from "../../plan/errors.js";
 import { callOf, type Expression } from "../../plan/expression.js";
-import type { Aggregate, SqlPivot, Unpivot } from "../../plan/plan.js";
+import type { Aggregate, SqlPivot } from "../../plan/plan.js";
 import { datumText } from "../../plan/text.js";
-import { arrayOf, BOOLEAN, isNumeric, STRING, sqlString } from "../../plan/types.js";
-import { columnOf, constant, list, makeStruct, sql, structField } from "../ir/build.js";
+import { BOOLEAN, isNumeric, sqlString } from "../../plan/types.js";
+import { columnOf, constant, sql } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
-import { columnIdsOf, filter, isStreaming, rewrite } from "../ir/walk.js";
+import { isStreaming, rewrite } from "../ir/walk.js";
 import { cast } from "../types/cast.js";
-import { commonType, isOrderable } from "../types/coercion.js";
+import { isOrderable } from "../types/coercion.js";
 import { Aggregation } from "./aggregation.js";
 import { invoke } from "./call.js";
 import { hasAggregate, labelOf } from "./common.js";
@@ -16,10 +16,8 @@ import { fold } from "./constants.js";
 import { type Context, inTurn, resolve, type Scope, scopeOver, type Table } from "./context.js";
 import { resolveDataFrameKeys } from "./group-by.js";
 import { distinctRows, sorted } from "./select.js";
-import { generate, generation, resolveOutput, resolveSelectList } from "./select-list.js";
-import { columnFor, type Output, passing, projected, relationOf, tableOf } from "./tables.js";
-
-const DEFAULT_MOST_VALUES = 10_000;
+import { resolveOutput, resolveSelectList } from "./select-list.js";
+import { type Output, projected, relationOf, tableOf, unusedBy } from "./tables.js";
 
 interface PivotValue {
   readonly value: Typed;
@@ -52,7 +50,7 @@ async function distinctValues(column: Typed, scope: Scope): Promise<PivotValue[]
       "A pivot on a stream cannot look its values up. List them: pivot(column, values).",
     );
   }
-  const most = Number(scope.context.settings.get("spark.sql.pivotMaxValues") ?? DEFAULT_MOST_VALUES);
+  const most = Number(scope.context.settings.get("spark.sql.pivotMaxValues"));
   const { relation } = distinctRows(tableOf(relationOf(scope.stage.relation, [{ name: "value", value: column }])));
   const input = sorted(relation, [{ value: columnOf(relation.output[0]), ascending: true, nullsFirst: true }]);
   const rows = await scope.context.analysis.workspace.collect({ kind: "limit", input, count: most + 1, output: input.output });
@@ -73,6 +71,21 @@ function restricted(value: Typed, condition: Typed): Typed {
   });
 }
 
+/** Spark has two plans for a pivot, whose answers differ. The quick one needs results that are all numbers or booleans. */
+function hasQuickPlan(aggregates: readonly Output[]): boolean {
+  return aggregates.every(({ value }) => isNumeric(value.type) || value.type.kind === "boolean");
+}
+
+/** In the other plan, `first` and `last` skip nulls. */
+async function pivotAggregates(
+  scope: Scope,
+  resolveAll: (scope: Scope) => Promise<readonly Output[]>,
+): Promise<readonly Output[]> {
+  const written = await resolveAll(scope);
+  if (hasQuickPlan(written)) return written;
+  return (await resolveAll({ ...scope, picksSkipNulls: true })).map(({ value }, i) => ({ name: written[i].name, value }));
+}
+
 async function pivot(
   keys: readonly Output[],
   column: Typed,
@@ -88,8 +101,8 @@ async function pivot(
     ? await inTurn(stated, (value) => statedValue(value, column, scope))
     : await distinctValues(column, scope);
   const rowCount = await resolve(callOf("count", { kind: "star" }), scope);
-  // When all results are numbers or booleans, Spark gives null, not a count of 0, for a value with no rows.
-  const nullWithoutRows = aggregates.every(({ value }) => isNumeric(value.type) || value.type.kind === "boolean");
+  // The quick plan gives null, not a count of 0, for a value with no rows.
+  const nullWithoutRows = hasQuickPlan(aggregates);
   const cells = await inTurn(values, async ({ value, name }) => {
     const matches = await invoke("<=>", [column, value], scope);
     return aggregates.map((aggregate) => {
@@ -115,73 +128,15 @@ export async function analyzeGroupedPivot(
 ): Promise<Table> {
   const scope = scopeOver(input, context);
   const keys = await resolveDataFrameKeys(plan.groupBy === "all" ? [] : plan.groupBy, scope);
-  const { outputs } = await resolveSelectList(plan.items, scope, true);
-  return pivot(keys.outputs, await resolve(plan.pivot.column, scope), plan.pivot.values, outputs, scope);
-}
-
-function unused(input: Table, values: readonly Typed[]): Output[] {
-  const used = new Set(values.flatMap((value) => [...columnIdsOf(value)]));
-  return input.columns.filter(({ value }) => !used.has(value.id)).map(passing);
+  const aggregates = await pivotAggregates(scope, async (inner) => (await resolveSelectList(plan.items, inner, true)).outputs);
+  return pivot(keys.outputs, await resolve(plan.pivot.column, scope), plan.pivot.values, aggregates, scope);
 }
 
 export async function analyzeSqlPivot(plan: SqlPivot, input: Table, context: Context): Promise<Table> {
   const scope = scopeOver(input, context);
   const column = await resolve(plan.columns.length === 1 ? plan.columns[0] : callOf("struct", ...plan.columns), scope);
-  const aggregates = await inTurn(plan.aggregates, (aggregate) => resolveOutput(aggregate, scope));
-  return pivot(unused(input, [column, ...aggregates.map(({ value }) => value)]), column, plan.values, aggregates, scope);
-}
-
-export async function analyzeUnpivot(plan: Unpivot, input: Table, context: Context): Promise<Table> {
-  const { settings } = context;
-  const scope = scopeOver(input, context);
-  const outputsOf = async (items: readonly Expression[]): Promise<readonly Output[]> =>
-    (await resolveSelectList(items, scope, false)).outputs;
-  const statedIds = plan.ids && (await outputsOf(plan.ids));
-  const stated =
-    plan.values && (await inTurn(plan.values, async ({ columns, label }) => ({ label, columns: await outputsOf(columns) })));
-  const groups =
-    stated ??
-    unused(input, statedIds?.map(({ value }) => value) ?? []).map((column) => ({ label: undefined, columns: [column] }));
-  const ids =
-    statedIds ??
-    unused(
-      input,
-      groups.flatMap(({ columns }) => columns.map(({ value }) => value)),
-    );
-  if (groups.length === 0) throw new SparkError("UNPIVOT_REQUIRES_VALUE_COLUMNS", "UNPIVOT needs at least one value column.");
-  if (groups.some(({ columns }) => columns.length !== plan.valueNames.length)) {
-    throw new SparkError(
-      "UNPIVOT_VALUE_SIZE_MISMATCH",
-      `Each UNPIVOT entry needs ${plan.valueNames.length} columns, one for each value name.`,
-    );
-  }
-  const types = plan.valueNames.map((_, i) => {
-    const own = groups.map(({ columns }) => columns[i].value.type);
-    const type = commonType(own, settings, { promoteStrings: false });
-    if (type) return type;
-    throw new SparkError(
-      "UNPIVOT_VALUE_DATA_TYPE_MISMATCH",
-      `The value columns have no common type: ${own.map(sqlString).join(", ")}. Cast them.`,
-    );
-  });
-  const entries = groups.map(({ label, columns }) =>
-    makeStruct([
-      { name: plan.variableName, value: constant(label ?? columns.map(({ name }) => name).join("_"), STRING) },
-      ...columns.map(({ value }, i) => ({
-        name: plan.valueNames[i],
-        value: { ...cast(value, types[i], settings), nullable: true },
-      })),
-    ]),
+  const aggregates = await pivotAggregates(scope, (inner) =>
+    inTurn(plan.aggregates, (aggregate) => resolveOutput(aggregate, inner)),
   );
-  const array = sql(arrayOf(entries[0].type, false))`[${list(entries)}]`;
-  const names = [plan.variableName, ...plan.valueNames];
-  const step = generation(
-    { array, columns: (entry) => names.map((name, i) => ({ name, value: structField(entry, i) })) },
-    undefined,
-  );
-  const added = step.columns.map(({ field }) => columnFor(field));
-  const rows = generate(scope.stage.relation, step);
-  const hasValue = added.slice(1).map(({ value }) => sql(BOOLEAN)`${value} IS NOT NULL`);
-  const kept = plan.dropNulls ? filter(rows, sql(BOOLEAN)`${list(hasValue, " OR ")}`) : rows;
-  return { ...projected(input, [...ids, ...added.map(passing)], kept), hidden: undefined, dropped: undefined };
+  return pivot(unusedBy(input, [{ value: column }, ...aggregates]), column, plan.values, aggregates, scope);
 }

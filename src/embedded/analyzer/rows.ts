@@ -1,6 +1,6 @@
 /** Operators that choose, order or multiply the rows of one input. */
 import { SparkError } from "../../plan/errors.js";
-import type { Aggregate, Filter, LateralView, Limit, Plan, Project, Sample, Sort } from "../../plan/plan.js";
+import type { Aggregate, Filter, LateralView, Limit, Sample, Sort } from "../../plan/plan.js";
 import { sqlString } from "../../plan/types.js";
 import type { Typed } from "../ir/typed.js";
 import { contains, filter, isStreaming, isVolatile, ONE_ROW } from "../ir/walk.js";
@@ -8,7 +8,7 @@ import { misplacedGrouping } from "./aggregation.js";
 import { definitionOf, resolveGenerator } from "./call.js";
 import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
 import { fold } from "./constants.js";
-import { type Context, resolve, scopeOver, type Table } from "./context.js";
+import { type Context, noteTable, resolve, scopeOver, type Table } from "./context.js";
 import { resolveTerms } from "./join.js";
 import { isGroupingCall } from "./plan-functions.js";
 import { analyzeSelect, resolveSortOrders, sorted } from "./select.js";
@@ -38,12 +38,6 @@ async function filterTable(plan: Filter, input: Table, context: Context): Promis
   return { ...input, relation: { ...filter(scope.stage.relation, condition), terms } };
 }
 
-/** Notes which columns a plan became, for a plan that was analyzed together with its parent. */
-function record(plan: Plan, table: Table, { analysis }: Context): Table {
-  analysis.tablesOf.set(plan, [...(analysis.tablesOf.get(plan) ?? []), table]);
-  return table;
-}
-
 function needsGroups(error: unknown): boolean {
   const classes =
     /^(UNRESOLVED_COLUMN|CANNOT_RESOLVE_DATAFRAME_COLUMN|UNSUPPORTED_EXPR_FOR_OPERATOR|UNSUPPORTED_GROUPING|INVALID_WHERE)/;
@@ -52,28 +46,32 @@ function needsGroups(error: unknown): boolean {
 
 /**
  * A DataFrame's filter or sort after `agg` nearly always names the result's columns, which `df.col()` can find only once
- * they exist. Undefined if it needs the groups themselves.
+ * they exist. Only if it turns out to need the groups is the aggregate analyzed again, together with it.
  */
-async function onResult(
-  block: Project | Aggregate,
-  input: Table,
+async function afterAggregate(
+  block: Aggregate,
   context: Context,
-  apply: (result: Table) => Promise<Table>,
-): Promise<Table | undefined> {
-  return apply(record(block, await analyzeSelect(block, input, context), context)).catch((error) => {
-    if (needsGroups(error)) return undefined;
-    throw error;
-  });
+  onResult: (result: Table) => Promise<Table>,
+  onGroups: (input: Table) => Promise<Table>,
+): Promise<Table> {
+  const input = await context.analyze(block.input, context);
+  const result = noteTable(block, await analyzeSelect(block, input, context), context);
+  try {
+    return await onResult(result);
+  } catch (error) {
+    if (!needsGroups(error)) throw error;
+    // Two tables for one place in the plan would make its columns ambiguous.
+    context.analysis.tablesOf.get(block)?.pop();
+    return noteTable(block, await onGroups(input), context);
+  }
 }
 
 /** Straight after `agg`, a DataFrame's filter is a `HAVING`. */
 export async function analyzeFilter(plan: Filter, context: Context): Promise<Table> {
   const block = plan.input;
-  if (context.inSql || block.kind !== "aggregate" || block.pivot)
-    return filterTable(plan, await context.analyze(block, context), context);
-  const input = await context.analyze(block.input, context);
-  const filtered = await onResult(block, input, context, (result) => filterTable(plan, result, context));
-  return filtered ?? record(block, await analyzeSelect({ ...block, having: plan.condition }, input, context), context);
+  const onResult = (result: Table): Promise<Table> => filterTable(plan, result, context);
+  if (context.inSql || block.kind !== "aggregate" || block.pivot) return onResult(await context.analyze(block, context));
+  return afterAggregate(block, context, onResult, (input) => analyzeSelect({ ...block, having: plan.condition }, input, context));
 }
 
 async function sortTable(plan: Sort, input: Table, context: Context): Promise<Table> {
@@ -89,13 +87,14 @@ async function sortTable(plan: Sort, input: Table, context: Context): Promise<Ta
 }
 
 export async function analyzeSort(plan: Sort, context: Context): Promise<Table> {
-  if (plan.orders.length === 0) return context.analyze(plan.input, context);
   const block = plan.input;
+  if (plan.orders.length === 0) return context.analyze(block, context);
+  const onResult = (result: Table): Promise<Table> => sortTable(plan, result, context);
   const isBlock = (block.kind === "project" && context.inSql) || (block.kind === "aggregate" && !block.pivot);
-  if (!isBlock) return sortTable(plan, await context.analyze(plan.input, context), context);
-  const input = await context.analyze(block.input, context);
-  const attempt = context.inSql ? undefined : await onResult(block, input, context, (result) => sortTable(plan, result, context));
-  return attempt ?? record(block, await analyzeSelect(block, input, context, plan.orders), context);
+  if (!isBlock) return onResult(await context.analyze(block, context));
+  const together = (input: Table): Promise<Table> => analyzeSelect(block, input, context, plan.orders);
+  if (block.kind === "aggregate" && !context.inSql) return afterAggregate(block, context, onResult, together);
+  return together(await context.analyze(block.input, context));
 }
 
 export async function analyzeLimit({ kind, count }: Limit, input: Table, context: Context): Promise<Table> {

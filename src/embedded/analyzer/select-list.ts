@@ -10,9 +10,12 @@ import { computed, contains, extend, isVolatile } from "../ir/walk.js";
 import { resolveGenerator } from "./call.js";
 import { labelOf, parsed } from "./common.js";
 import { type Named, resolve, type Scope } from "./context.js";
-import { findLocal, matchesOf } from "./names.js";
+import { matchesOf, matchLocal } from "./names.js";
 import { expandStar } from "./star.js";
 import { columnFor, type Output } from "./tables.js";
+
+/** The parser makes `QUALIFY` one more item of the select list. Unlike the others, it may use their aliases in a window. */
+const QUALIFY_ITEM = "__qualify_condition";
 
 export type Generation = Omit<GenerateRelation, "input" | "output">;
 
@@ -54,7 +57,9 @@ function generatedName(expression: Expression, value: Typed, scope: Scope): stri
   if (expression.kind !== "cast") return value.name;
   // A cast of a named column keeps the name.
   const child = parsed(expression.child, scope.context.settings);
-  const isColumn = child.kind === "alias" || (child.kind === "attribute" && findLocal(child, scope)?.kind === "column");
+  const match = child.kind === "attribute" ? matchLocal(child, scope) : undefined;
+  const isColumn =
+    child.kind === "alias" || match?.named.isLateralAlias || (match?.named.value.kind === "column" && match.path.length === 0);
   return isColumn ? (labelOf(child) as string) : value.name;
 }
 
@@ -76,6 +81,14 @@ export async function resolveOutput(written: Expression, scope: Scope): Promise<
   if (expression.kind !== "attribute" || source.length === 0) return { name, value };
   const { qualifier } = matchesOf(expression.parts, source, scope.context.settings)[0]?.named ?? source[0];
   return { name, value, qualifier, passes: true };
+}
+
+/** Whoever uses the alias of a random value must see the same one, so it becomes a column of the input. */
+function drawnOnce(output: Output, { stage }: Scope): Output {
+  if (!isVolatile(output.value) || contains(output.value, (node) => node.kind === "aggregate")) return output;
+  const column = computed(output.value, output.name);
+  stage.relation = extend(stage.relation, [column]);
+  return columnFor(column.field);
 }
 
 /** Later items may use the aliases of earlier ones, where no input column has the name. */
@@ -104,21 +117,11 @@ export async function resolveSelectList(
       aliases.push(...columns);
       continue;
     }
-    let output = await resolveOutput(item, scope);
-    if (
-      item.kind === "alias" &&
-      !isGrouped &&
-      generations.length === 0 &&
-      isVolatile(output.value) &&
-      !contains(output.value, (node) => node.kind === "aggregate")
-    ) {
-      // Whoever uses the alias must see the same random value.
-      const column = computed(output.value, output.name);
-      scope.stage.relation = extend(scope.stage.relation, [column]);
-      output = columnFor(column.field);
-    }
+    const isQualify = item.kind === "alias" && item.names[0] === QUALIFY_ITEM;
+    const resolved = await resolveOutput(item, isQualify ? { ...scope, levels: [...outerScope.levels, outputs] } : scope);
+    const output = item.kind === "alias" && !isGrouped && generations.length === 0 ? drawnOnce(resolved, scope) : resolved;
     outputs.push(output);
-    if (item.kind === "alias") aliases.push(output);
+    if (item.kind === "alias") aliases.push({ ...output, isLateralAlias: true });
   }
   return { outputs, generations };
 }

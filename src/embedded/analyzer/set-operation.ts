@@ -55,7 +55,7 @@ function alignValues(a: Typed, b: Typed, allowMissing: boolean, settings: Settin
 }
 
 /** A long chain of one kind of union is one operator with many inputs. */
-function operandsOf(plan: SetOperation): Plan[] {
+function branchesOf(plan: SetOperation): Plan[] {
   const operands = [plan.right];
   let { left } = plan;
   const continues = (next: Plan): next is SetOperation =>
@@ -85,7 +85,7 @@ function columnType(rows: readonly Members[], index: number, operator: string, s
 export async function analyzeSetOperation(plan: SetOperation, context: Context): Promise<Table> {
   const { settings } = context;
   const operator = plan.operator.toUpperCase();
-  const tables = await inTurn(operandsOf(plan), (operand) => context.analyze(operand, context));
+  const tables = await inTurn(branchesOf(plan), (operand) => context.analyze(operand, context));
   const rows: readonly Members[] = plan.byName
     ? alignByName(tables[0].columns, tables[1].columns, plan.allowMissingColumns === true, settings)
     : tables.map((table) => table.columns);
@@ -117,7 +117,7 @@ export async function analyzeSetOperation(plan: SetOperation, context: Context):
   if (!isUnion) checkComparableRows(output);
   const table: Table = {
     relation: { kind: "setOperation", operator: plan.operator, all: plan.all || isUnion, inputs, output },
-    columns: output.map(columnFor),
+    columns: output.map((field, i) => ({ ...columnFor(field), qualifier: rows[0][i].qualifier })),
   };
   return isUnion && !plan.all ? sqlDistinctRows(table) : table;
 }

@@ -3,9 +3,10 @@ import type { ColumnRegex, Star } from "../../plan/expression.js";
 import { sqlString } from "../../plan/types.js";
 import { structField } from "../ir/build.js";
 import { sameName } from "../settings.js";
+import { quoted } from "../suggest.js";
 import type { Named, Scope } from "./context.js";
 import { updateField } from "./extract.js";
-import { findLocal, fitsQualifier, inScope, matchIn, originTables, quoted, unresolvedColumn } from "./names.js";
+import { findLocal, fitsQualifier, inScope, matchIn, originTables, unresolvedColumn } from "./names.js";
 import { type Output, passing } from "./tables.js";
 
 function expandTarget(target: readonly string[], scope: Scope): Output[] {

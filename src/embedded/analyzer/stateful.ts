@@ -1,4 +1,5 @@
 /** Operators that keep state on a stream, and their batch meanings. */
+
 import { SparkError, unsupported } from "../../plan/errors.js";
 import type { Deduplicate, MapGroupsWithState, Watermark } from "../../plan/plan.js";
 import { parseCalendarInterval } from "../../plan/time/index.js";
@@ -9,10 +10,12 @@ import { newField } from "../ir/build.js";
 import type { Field, Relation } from "../ir/relation.js";
 import type { ColumnRef } from "../ir/typed.js";
 import { isStreaming } from "../ir/walk.js";
+import type { Settings } from "../settings.js";
+import { namesOf, suggest } from "../suggest.js";
 import { type Column, type Context, inTurn, resolve, scopeOver, type Table } from "./context.js";
-import { columnsNamed, unresolvedColumn } from "./names.js";
+import { columnsNamed } from "./names.js";
 import { checkComparableRows } from "./ordering.js";
-import { distinctRows, sqlDistinctRows } from "./select.js";
+import { sqlDistinctRows } from "./select.js";
 import { resolveOutput } from "./select-list.js";
 import { fieldOfColumn, narrowed, passing, projected, relationOf, scanTable, tableOf } from "./tables.js";
 import { fixedMicros } from "./time-windows.js";
@@ -20,33 +23,37 @@ import { fixedMicros } from "./time-windows.js";
 /** As Spark counts a month in a watermark's delay. */
 const DAYS_PER_MONTH = 31;
 
+function keysNamed(name: string, input: Table, settings: Settings): Column[] {
+  const found = columnsNamed(name, input, settings);
+  if (found.length) return found;
+  const hint = suggest(name, namesOf(input.columns));
+  throw new SparkError("UNRESOLVED_COLUMN_AMONG_FIELD_NAMES", `There is no column \`${name}\` to drop duplicates by.${hint}`);
+}
+
 export function analyzeDeduplicate(
   { columns: names, withinWatermark = false, selectDistinct }: Deduplicate,
   input: Table,
   { settings }: Context,
 ): Table {
-  if (!names && !withinWatermark) return selectDistinct ? sqlDistinctRows(input) : distinctRows(input);
-  const relation = narrowed(
-    input.relation,
-    input.columns.map(({ value }) => value),
-  );
-  if (withinWatermark && !isStreaming(relation)) {
+  if (selectDistinct) return sqlDistinctRows(input);
+  const onStream = isStreaming(input.relation);
+  if (withinWatermark && !onStream) {
     throw new SparkError("_LEGACY_ERROR_TEMP_3102", "dropDuplicatesWithinWatermark works only on a stream. Use dropDuplicates.");
   }
-  const named = (name: string): Column[] => {
-    const found = columnsNamed(name, input, settings);
-    if (found.length) return found;
-    const error = unresolvedColumn([name], input.columns);
-    throw new SparkError("UNRESOLVED_COLUMN_AMONG_FIELD_NAMES", error.message.slice(error.errorClass.length + 3));
-  };
-  const keys = narrowed(
-    relation,
-    (names?.flatMap(named) ?? input.columns).map(({ value }) => value),
-  ).output;
+  const only = (columns: readonly Column[]): Relation =>
+    narrowed(
+      input.relation,
+      columns.map(({ value }) => value),
+    );
+  const keys = only(names?.flatMap((name) => keysNamed(name, input, settings)) ?? input.columns).output;
   checkComparableRows(keys);
+  // A later sort or filter may read a dropped column of the row that was kept. On a stream, one could bring back a watermark.
+  const dropped = onStream ? undefined : input.dropped;
+  const rows = only([...input.columns, ...(dropped?.flat() ?? [])]);
   return {
     columns: input.columns,
-    relation: { kind: "deduplicate", input: relation, keys, withinWatermark, output: relation.output },
+    dropped,
+    relation: { kind: "deduplicate", input: rows, keys, withinWatermark, output: rows.output },
   };
 }
 

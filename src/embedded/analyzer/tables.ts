@@ -5,7 +5,7 @@ import { FILE_METADATA, FILE_METADATA_TYPE, INPUT_FILE, type Scan, type StreamDe
 import { columnOf, newField } from "../ir/build.js";
 import type { Field, Relation } from "../ir/relation.js";
 import type { ColumnRef, Typed } from "../ir/typed.js";
-import { computed, extend, passThrough, project } from "../ir/walk.js";
+import { columnIdsOf, computed, extend, passThrough, project } from "../ir/walk.js";
 import type { Column, Named, Table } from "./context.js";
 
 export function fieldOfColumn({ id, name, type, nullable, eventTime }: ColumnRef): Field {
@@ -100,4 +100,10 @@ export function renamedTo(input: Table, names: readonly string[]): Table {
 /** The table as a subquery called `qualifier`: only its columns can be named. */
 export function qualified({ relation, columns, inputFile }: Table, qualifier: readonly string[]): Table {
   return { relation, inputFile, columns: columns.map((column) => ({ ...column, qualifier })) };
+}
+
+/** The columns that none of `outputs` reads. */
+export function unusedBy(input: Table, outputs: readonly { readonly value: Typed }[]): Output[] {
+  const used = new Set(outputs.flatMap(({ value }) => [...columnIdsOf(value)]));
+  return input.columns.filter(({ value }) => !used.has(value.id)).map(passing);
 }

@@ -1,23 +1,32 @@
 import { SparkError } from "../../plan/errors.js";
 import type { UserFunction } from "../../plan/expression.js";
 import type { Plan, SqlText } from "../../plan/plan.js";
-import { asNullable, type StructType, sameType, simpleString } from "../../plan/types.js";
+import { asNullable, type DataType, type StructType, sameType, simpleString } from "../../plan/types.js";
 import type { Conf } from "../conf.js";
 import type { Scan } from "../connectors/connector.js";
-import { suggest } from "../suggest.js";
+import type { Settings } from "../settings.js";
+import { namesOf, quoted, suggest } from "../suggest.js";
 import { DEFAULT_DATABASE, isValidName, type StoredTable, Warehouse } from "./warehouse.js";
 
 export const CATALOG_NAME = "spark_catalog";
 export const GLOBAL_DATABASE = "global_temp";
 
+/** A view means what it meant when it was made: it keeps the database and the settings of that moment. */
 export interface View {
   readonly kind: "view";
   readonly name: string;
   readonly plan: Plan;
-  readonly columns?: readonly string[];
-  readonly parameters?: SqlText["args"];
-  /** A DataFrame's view keeps the views that its names meant when it was made. A SQL view looks them up at each use. */
-  readonly boundViews?: TemporaryViews;
+  readonly namespace: Namespace;
+  readonly settings: Settings;
+  /** Set for a view of a SQL query, which follows the views that it reads when they are replaced. A DataFrame's does not. */
+  readonly query?: ViewQuery;
+}
+
+export interface ViewQuery {
+  readonly parameters: SqlText["args"];
+  readonly isTemporary: boolean;
+  /** The view's columns. `source` is the query's name for each. */
+  readonly columns: readonly { readonly name: string; readonly source: string; readonly type: DataType }[];
 }
 
 /** A memory sink's table. */
@@ -30,7 +39,15 @@ export interface Rows {
 export type CatalogEntry = View | Rows | StoredTable;
 
 /** By `viewKey`. Never changed in place, so that a view can keep one. */
-export type TemporaryViews = ReadonlyMap<string, View | Rows>;
+type Views = ReadonlyMap<string, View | Rows>;
+
+/** What the names of tables mean. */
+export interface Namespace {
+  readonly database: string;
+  readonly views: Views;
+  /** Inside a SQL view, a temporary view hides a table only if its name was among these when the view was made. */
+  readonly viewsAtCreation?: Views;
+}
 
 /** Where a view lives: "" for the session, `GLOBAL_DATABASE`, or a database. */
 export interface Place {
@@ -50,19 +67,19 @@ export class Catalog {
   readonly commandResults = new WeakMap<SqlText, Scan>();
   currentDatabase = DEFAULT_DATABASE;
   readonly #conf: Conf;
-  #views: TemporaryViews = new Map();
-  #warehouse: Promise<Warehouse> | undefined;
+  #views: Views = new Map();
+  #warehouse: Warehouse | undefined;
 
   constructor(conf: Conf) {
     this.#conf = conf;
   }
 
-  get temporaryViews(): TemporaryViews {
-    return this.#views;
+  get namespace(): Namespace {
+    return { database: this.currentDatabase, views: this.#views };
   }
 
-  warehouse(): Promise<Warehouse> {
-    this.#warehouse ??= Warehouse.open(this.#conf.settings());
+  async warehouse(): Promise<Warehouse> {
+    this.#warehouse ??= await Warehouse.open(this.#conf.settings());
     return this.#warehouse;
   }
 
@@ -72,6 +89,10 @@ export class Catalog {
 
   viewsIn(database: string): (View | Rows)[] {
     return [...this.#views].filter(([key]) => key.startsWith(`${database}/`)).map(([, view]) => view);
+  }
+
+  isTemporary(entry: CatalogEntry): boolean {
+    return ["", GLOBAL_DATABASE].some((database) => this.view({ database, name: entry.name }) === entry);
   }
 
   /** Without an entry, it drops the view. */
@@ -89,23 +110,30 @@ export class Catalog {
   }
 
   /** The database and name that a table's name stands for. */
-  placeOf(parts: readonly string[]): Place {
-    const [database = this.currentDatabase, catalog = CATALOG_NAME, ...more] = parts.slice(0, -1).reverse();
+  placeOf(parts: readonly string[], currentDatabase = this.currentDatabase): Place {
+    const [database = currentDatabase, catalog = CATALOG_NAME, ...more] = parts.slice(0, -1).reverse();
     if (more.length || catalog.toLowerCase() !== CATALOG_NAME) throw this.notFound(parts);
     return { database: database.toLowerCase(), name: (parts.at(-1) as string).toLowerCase() };
+  }
+
+  #viewIn({ views }: Namespace, place: Place): View | Rows | undefined {
+    const entry = views.get(viewKey(place));
+    if (entry?.kind !== "rows") return entry;
+    // A memory table that has been replaced has no rows any more, so its name always means the current one.
+    const current = this.view(place);
+    return current?.kind === "rows" ? current : undefined;
   }
 
   /** Temporary views hide tables. */
   async find(
     parts: readonly string[],
-    views = this.#views,
+    namespace = this.namespace,
   ): Promise<{ entry: CatalogEntry; place: Place; qualifier: string[] } | undefined> {
-    const stored = this.placeOf(parts);
-    for (const place of parts.length === 1 ? [{ ...stored, database: "" }, stored] : [stored]) {
-      const bound = views.get(viewKey(place));
-      // A memory table that has been replaced has no rows any more, so its name always means the current one.
-      const current = this.view(place);
-      const entry = bound?.kind !== "rows" ? bound : current?.kind === "rows" ? current : undefined;
+    const stored = this.placeOf(parts, namespace.database);
+    const temporary = { ...stored, database: "" };
+    const mayBeTemporary = parts.length === 1 && (namespace.viewsAtCreation?.has(viewKey(temporary)) ?? true);
+    for (const place of mayBeTemporary ? [temporary, stored] : [stored]) {
+      const entry = this.#viewIn(namespace, place);
       if (entry) return { entry, place, qualifier: place.database ? [CATALOG_NAME, place.database, place.name] : [parts[0]] };
     }
     if (!isValidName(stored.database) || !isValidName(stored.name)) return undefined;
@@ -114,11 +142,10 @@ export class Catalog {
   }
 
   notFound(parts: readonly string[]): SparkError {
-    const known = [...this.#views.values()].map((view) => view.name);
-    const name = parts.map((part) => `\`${part}\``).join(".");
+    const known = namesOf([...this.#views.values()]);
     return new SparkError(
       "TABLE_OR_VIEW_NOT_FOUND",
-      `The table or view ${name} cannot be found.${suggest(parts.join("."), known, 3)}`,
+      `The table or view ${quoted(parts)} cannot be found.${suggest(parts.join("."), known, 3)}`,
     );
   }
 
@@ -143,10 +170,7 @@ export class Catalog {
       if (field) return field;
       throw new SparkError(
         "COLUMN_NOT_DEFINED_IN_TABLE",
-        `The partition column \`${name}\` is not in the table.${suggest(
-          name,
-          fields.map((other) => other.name),
-        )}`,
+        `The partition column \`${name}\` is not in the table.${suggest(name, namesOf(fields))}`,
       );
     });
     const repeated = fields.find(

@@ -1,4 +1,5 @@
 import type { DatumRow } from "../../plan/datum.js";
+import { SparkError } from "../../plan/errors.js";
 import type { SqlText } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
 import { type DataType, fieldOf, STRING, structOf } from "../../plan/types.js";
@@ -23,4 +24,8 @@ export function resultOf(columns: readonly (string | readonly [string, DataType]
     structOf(columns.map((column) => (typeof column === "string" ? fieldOf(column, STRING) : fieldOf(...column)))),
     rows,
   );
+}
+
+export function alreadyExists(name: string, errorClass = "TABLE_OR_VIEW_ALREADY_EXISTS"): SparkError {
+  return new SparkError(errorClass, `\`${name}\` already exists. Replace it, drop it, or choose another name.`);
 }

@@ -4,11 +4,11 @@ import { BOOLEAN, simpleString } from "../../plan/types.js";
 import { PLAN_FUNCTIONS } from "../analyzer/plan-functions.js";
 import { CATALOG_NAME, GLOBAL_DATABASE } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
-import { FUNCTIONS, SYNTAX_ONLY } from "../functions/registry.js";
+import { FUNCTIONS, NOT_IN_SQL, SYNTAX_ONLY } from "../functions/registry.js";
 import { schemaOf } from "../ir/walk.js";
 import { type CommandContext, resultOf, type StatementOf } from "./context.js";
 import { databaseName } from "./databases.js";
-import { analyzeQuery } from "./views.js";
+import { analyzeQuery } from "./query.js";
 
 function matching(names: Iterable<string>, pattern: string | undefined): string[] {
   const source =
@@ -44,8 +44,8 @@ export async function show({ what, database: parts, pattern }: StatementOf<"show
 }
 
 export function showFunctions({ scope, pattern }: StatementOf<"showFunctions">, { catalog }: CommandContext): Scan {
-  const system =
-    scope === "user" ? [] : [...FUNCTIONS.keys(), ...PLAN_FUNCTIONS.keys(), "range"].filter((name) => !SYNTAX_ONLY.has(name));
+  const isListed = (name: string): boolean => !SYNTAX_ONLY.has(name) && !NOT_IN_SQL.has(name);
+  const system = scope === "user" ? [] : [...FUNCTIONS.keys(), ...PLAN_FUNCTIONS.keys(), "range"].filter(isListed);
   const names = matching([...system, ...(scope === "system" ? [] : catalog.functions.keys())], pattern);
   return resultOf(
     ["function"],

@@ -1,17 +1,18 @@
 /** Runs a SQL statement that is not a query. */
 
 import { unsupported } from "../../plan/errors.js";
-import type { Plan, SqlText } from "../../plan/plan.js";
+import type { SqlText } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
-import { GLOBAL_DATABASE } from "../catalog/catalog.js";
 import type { Scan } from "../connectors/connector.js";
 import { statementOf } from "../sql-text.js";
 import { type CommandContext, resultOf, type StatementOf } from "./context.js";
 import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
 import { explain } from "./explain.js";
+import { insert } from "./insert.js";
+import { analyzeQuery } from "./query.js";
 import { describeQuery, describeTable, show, showColumns, showFunctions } from "./show.js";
-import { alreadyExists, createTable, drop, insert, truncateTable } from "./tables.js";
-import { analyzeQuery, createView } from "./views.js";
+import { createTable, drop, truncateTable } from "./tables.js";
+import { createSourceView, createSqlView } from "./views.js";
 
 /** Each gives a `Scan` of its result, or nothing. */
 type Handlers = {
@@ -25,30 +26,6 @@ function set({ key, value }: StatementOf<"set">, { conf }: CommandContext): Scan
     ["key", "value"],
     keys.map((one) => [one, conf.shown(one)]),
   );
-}
-
-async function createSqlView(
-  { name: parts, columns, plan, scope, ifExists }: Omit<StatementOf<"createView">, "kind">,
-  context: CommandContext,
-): Promise<void> {
-  const { catalog, parameters } = context;
-  const name = parts.at(-1) as string;
-  const place = scope === "permanent" ? catalog.placeOf(parts) : { database: scope === "global" ? GLOBAL_DATABASE : "", name };
-  if (scope === "permanent") {
-    await catalog.checkDatabase(place.database);
-    const taken = (await catalog.find([place.database, name]))?.entry;
-    if (taken && ifExists === "skip") return;
-    if (taken && (ifExists === "fail" || taken.kind === "table")) throw alreadyExists(name);
-  }
-  await createView(place, { kind: "view", name, plan, columns, parameters }, ifExists, context);
-}
-
-function createSourceView(
-  { format, schema, options: { path, ...options }, ...view }: StatementOf<"createSourceView">,
-  context: CommandContext,
-): Promise<void> {
-  const plan: Plan = { kind: "read", format, schema, options, paths: path === undefined ? [] : [path], streaming: false };
-  return createSqlView({ ...view, plan }, context);
 }
 
 async function explainStatement({ mode, statement }: StatementOf<"explain">, context: CommandContext): Promise<Scan> {
@@ -73,7 +50,7 @@ const HANDLERS: Handlers = {
   insert,
   truncate: ({ name }, context) => truncateTable(name, context),
   set,
-  reset: ({ key }, { conf }) => (key === undefined ? conf.reset() : conf.set(key, undefined)),
+  reset: ({ key }, { conf }) => conf.reset(key),
   show,
   showFunctions,
   showColumns,

@@ -104,10 +104,12 @@ function compileTemplate(template: Template, context: CompileContext): string {
   return `(list_transform([struct_pack(${members.join(", ")})], lambda ${holder}: ${body})[1])`;
 }
 
+export function directionOf({ ascending, nullsFirst }: Order): string {
+  return `${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+}
+
 export function compileOrders(orders: readonly Order[], context: CompileContext): string {
-  const one = ({ value, ascending, nullsFirst }: Order): string =>
-    `${compileExpression(value, context)} ${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
-  return orders.map(one).join(", ");
+  return orders.map((order) => `${compileExpression(order.value, context)} ${directionOf(order)}`).join(", ");
 }
 
 function clause(keyword: string, text: string | undefined): string {

@@ -25,3 +25,6 @@ export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
 
 /** Names that the parser gives to syntax, which Spark does not list as functions. */
 export const SYNTAX_ONLY: ReadonlySet<string> = new Set(["likeany", "likeall", "notlikeany", "notlikeall"]);
+
+/** Functions that only DataFrames have. */
+export const NOT_IN_SQL: ReadonlySet<string> = new Set(["product"]);

@@ -113,6 +113,15 @@ export function canAssign(from: DataType, to: DataType): boolean {
   return (isNumeric(from) && isNumeric(to)) || (isDatetime(from) && isDatetime(to));
 }
 
+/** Whether Spark takes it that the cast loses nothing. */
+export function canUpCast(from: DataType, to: DataType): boolean {
+  if (from.kind === "null" || sameType(from, to)) return true;
+  if (isNested(from) || isNested(to)) return childrenMatch(from, to, canUpCast);
+  if (!isNumeric(from) || !isNumeric(to)) return to.kind !== "date" && canAssign(from, to);
+  if (from.kind !== "decimal") return alwaysFits(from, to);
+  return alwaysFits(from, to) && (to.kind === "decimal" ? to.scale >= from.scale : from.scale === 0 && isIntegral(to));
+}
+
 export function castMismatch(name: string, from: DataType, to: DataType, mode: CastMode): SparkError {
   const refuse = (subClass: string, advice = ""): SparkError =>
     new SparkError(

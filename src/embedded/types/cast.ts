@@ -2,13 +2,15 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { SparkError } from "../../plan/errors.js";
+import type { Literal } from "../../plan/expression.js";
 import { type DataType, sqlString } from "../../plan/types.js";
+import { parseExpression } from "../../sql/index.js";
 import { sharing } from "../ir/bind.js";
 import { constant, makeStruct, script, sql, structField, variable } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { Constant, Typed } from "../ir/typed.js";
 import type { Settings } from "../settings.js";
-import { type CastMode, canAssign, canCast, castMismatch, mayGiveNull, sameValues } from "./cast-rules.js";
+import { type CastMode, canAssign, canCast, castMismatch, isDatetime, mayGiveNull, sameValues } from "./cast-rules.js";
 import { type Convert, converter } from "./convert.js";
 import { withFallback } from "./fallback.js";
 import { partialCast, wholeCast } from "./native-cast.js";
@@ -51,11 +53,18 @@ function converted(value: Typed, to: DataType, mode: CastMode, zone: string): Ty
   return withFallback(script(to, [value], convert, { nullable }), (operand) => partialCast(operand, to, zone));
 }
 
+/** In a constant, and nowhere else, a cast reads the words that a date or timestamp literal may hold. */
+function namedTime(value: Typed, to: DataType, settings: Settings): Typed | undefined {
+  const text = value.kind === "constant" && value.type.kind === "string" && isDatetime(to) ? String(value.value).trim() : "";
+  if (!/^(epoch|now|today|yesterday|tomorrow)$/i.test(text)) return undefined;
+  return constant((parseExpression(`${sqlString(to)} '${text}'`, settings) as Literal).value, to);
+}
+
 /** `value` as another type, under the same name. By default the mode follows `spark.sql.ansi.enabled`. */
 export function cast(value: Typed, to: DataType, settings: Settings, mode: CastMode = settings.ansi ? "ansi" : "legacy"): Typed {
   if (isDeepStrictEqual(value.type, to)) return value;
   if (!canCast(value.type, to, mode)) throw castMismatch(value.name, value.type, to, mode);
-  const result = converted(value, to, mode, settings.timeZone);
+  const result = namedTime(value, to, settings) ?? converted(value, to, mode, settings.timeZone);
   if (result.kind === "constant") return { ...result, name: value.name };
   // Two casts of one expression mean the same, though each has a script of its own.
   return { ...result, name: value.name, key: joinKey("cast", mode, sqlString(to), keyOf(value)) };

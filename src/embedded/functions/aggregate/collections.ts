@@ -2,6 +2,7 @@
 
 import { SparkError } from "../../../plan/errors.js";
 import { arrayOf, BINARY, containsType, STRING } from "../../../plan/types.js";
+import { directionOf } from "../../compiler/expression.js";
 import { quoteText } from "../../engine/physical.js";
 import { aggregateState, fragment, list, sql } from "../../ir/build.js";
 import { keyOf } from "../../ir/key.js";
@@ -39,10 +40,6 @@ function union(call: FunctionCall, keepNulls: boolean): Typed {
   );
 }
 
-function direction({ ascending, nullsFirst }: Order): string {
-  return `${ascending ? "ASC" : "DESC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
-}
-
 function joined(text: Typed, delimiter: string, orders: readonly Order[]): Typed {
   if (orders.length === 0) {
     return aggregateState(
@@ -52,7 +49,7 @@ function joined(text: Typed, delimiter: string, orders: readonly Order[]): Typed
       (state, order) => `string_agg(${state}, ${quoteText(delimiter)} ORDER BY ${order})`,
     );
   }
-  const keys = list(orders.map((order) => fragment`${orderKey(order.value)}, ${direction(order)}`));
+  const keys = list(orders.map((order) => fragment`${orderKey(order.value)}, ${directionOf(order)}`));
   // The empty text keeps the key a BLOB: DuckDB makes a short, fixed-width one a BIGINT.
   const entry = sql(tupleOf(BINARY, STRING))`struct_pack(f0 := create_sort_key(${keys}, '', 'ASC NULLS FIRST'), f1 := ${text})`;
   const sorted = listOf(entry, { tidy: (all) => `list_select(${all}, list_grade_up(list_transform(${all}, lambda e: e.f0)))` });
@@ -94,7 +91,7 @@ export const COLLECTIONS: AggregateDefinition[] = [
     fold: [1],
     takes: ["withinGroup"],
     display([value, delimiter = "NULL"], call) {
-      const orders = call.withinGroup.map((order) => `${order.value.name} ${direction(order)}`);
+      const orders = call.withinGroup.map((order) => `${order.value.name} ${directionOf(order)}`);
       if (orders.length === 0) return callText(call.name, [value, delimiter], call);
       return `${callText("listagg", [value, delimiter], call)} WITHIN GROUP (ORDER BY ${orders.join(", ")})`;
     },

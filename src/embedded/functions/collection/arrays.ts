@@ -137,7 +137,7 @@ export const arrays: FunctionDefinition[] = [
     params: [["array", "map"]],
     resolve({ args: [collection], settings }) {
       const size = collection.type.kind === "map" ? fragment`cardinality(${collection})` : fragment`len(${collection})`;
-      const legacy = !settings.ansi && settings.get("spark.sql.legacy.sizeOfNull") !== "false";
+      const legacy = !settings.ansi && settings.get("spark.sql.legacy.sizeOfNull")?.trim().toLowerCase() === "true";
       return legacy ? sql(INT, { nullable: false })`coalesce(CAST(${size} AS INTEGER), -1)` : sql(INT)`CAST(${size} AS INTEGER)`;
     },
   },

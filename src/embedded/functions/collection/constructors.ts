@@ -29,7 +29,11 @@ function fieldName(call: FunctionCall, name: Typed): string {
 
 function memberName(name: string, index: number, call: FunctionCall): string {
   const label = call.label(index);
-  const isOwn = label === undefined || name.toLowerCase().endsWith(label.toLowerCase()) || name.endsWith(`[${label}]`);
+  const isOwn =
+    label === undefined ||
+    name.toLowerCase().endsWith(label.toLowerCase()) ||
+    name.endsWith(`[${label}]`) ||
+    name === `lateralAliasReference(${label})`;
   return isOwn ? name : `${name} AS ${label}`;
 }
 

@@ -46,7 +46,7 @@ export function buildMap(call: FunctionCall, keys: Typed, values: Typed): Typed 
   if (containsType(key.type, ({ kind }) => kind === "map" || kind === "variant"))
     throw typeMismatch(call, "INVALID_MAP_KEY_TYPE", `a map's key cannot be ${sqlString(key.type)}.`);
   const map = sql(mapOf(key.type, value.type, value.nullable), { nullable: keys.nullable || values.nullable });
-  if (call.settings.get("spark.sql.mapKeyDedupPolicy")?.toUpperCase() !== "LAST_WIN") return map`map(${keys}, ${values})`;
+  if (call.settings.get("spark.sql.mapKeyDedupPolicy")?.trim().toUpperCase() !== "LAST_WIN") return map`map(${keys}, ${values})`;
   return once(keys, (all) => {
     const last = (one: Typed): Typed => elementAt(values, fragment`-list_position(list_reverse(${all}), ${one})`);
     return once(distinct(all), (unique) => map`map(${unique}, ${mapElements(unique, last)})`);

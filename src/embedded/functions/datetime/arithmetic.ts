@@ -175,7 +175,9 @@ function addIntervals(sign: Sign, operation: Operation): Typed {
 
 function difference(operation: Operation): Typed {
   const { left, right, settings } = operation;
-  if (![left, right].every((side) => isPoint(side) || is(side, "string", "null")))
+  // With ANSI off, the only text that Spark takes here is text from which a date is subtracted.
+  const takesText = settings.ansi || is(right, "date");
+  if (![left, right].every((side) => isPoint(side) || is(side, "null") || (is(side, "string") && takesText)))
     throw mismatch(operation, "UNEXPECTED_INPUT_TYPE");
   if (!isTimestamp(left.type) && !isTimestamp(right.type))
     return sql(DAYS)`(${cast(left, DATE, settings)} - ${cast(right, DATE, settings)}) * ${MICROS_PER_DAY}`;

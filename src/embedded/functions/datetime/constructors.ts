@@ -158,17 +158,17 @@ function intervalMaker(
   };
 }
 
+const MAKE_INTERVAL = intervalMaker("make_interval", [INT, INT, INT, INT, INT, INT, INTERVAL_SECONDS], (parts, call) =>
+  failingScript(CALENDAR_INTERVAL, parts, onErrorOf(call), calendarInterval),
+);
+
 export const CONSTRUCTORS: ScalarDefinition[] = [
   { name: "make_date", params: [INT, INT, INT], resolve: makeDate },
   timestampMaker("make_timestamp", TIMESTAMP),
   timestampMaker("make_timestamp_ltz", TIMESTAMP),
   timestampMaker("make_timestamp_ntz", TIMESTAMP_NTZ),
-  {
-    ...intervalMaker("make_interval", [INT, INT, INT, INT, INT, INT, INTERVAL_SECONDS], (parts, call) =>
-      failingScript(CALENDAR_INTERVAL, parts, onErrorOf(call), calendarInterval),
-    ),
-    aliases: ["try_make_interval"],
-  },
+  MAKE_INTERVAL,
+  { ...MAKE_INTERVAL, name: "try_make_interval", required: 1 },
   intervalMaker("make_dt_interval", [INT, INT, INT, INTERVAL_SECONDS], (parts) => script(DAY_TIME, parts, dayTimeInterval)),
   intervalMaker("make_ym_interval", [INT, INT], (parts) => script(YEAR_MONTH, parts, yearMonthInterval)),
 ];

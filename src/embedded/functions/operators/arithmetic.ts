@@ -38,8 +38,8 @@ function operandType(operator: Operator, call: FunctionCall): DataType {
   if (!isNumeric(common) || (operator === "div" && isFloating(common))) {
     throw wrongType(call, operator === "div" ? "integers, decimals or intervals" : "numbers", common);
   }
-  if (common.kind === "decimal") return common;
-  return operator === "/" ? DOUBLE : operator === "div" ? LONG : common;
+  if (operator === "/") return common.kind === "decimal" && types[0].kind !== "null" ? common : DOUBLE;
+  return operator === "div" && common.kind !== "decimal" ? LONG : common;
 }
 
 function divided(operator: "/" | "%" | "div" | "pmod", left: Typed, right: Typed, mode: CastMode): Typed {

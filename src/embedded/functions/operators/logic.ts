@@ -12,12 +12,14 @@ import { differentTypes, infix, wrongType } from "./operands.js";
 
 type Connective = "AND" | "OR";
 
+/** SQL that can fail: an error of ours, a map with a null or repeated key, and arithmetic that overflows. */
+const CAN_FAIL = /error\(|\bmap\(|abs\(|[-+*]|\/\//;
+
 /** Whether evaluating `value` on a row that Spark would skip could fail the query. It errs towards yes. */
 export function mayRaise(value: Typed): boolean {
   return contains(
     value,
-    (node) =>
-      node.kind === "script" || (node.kind === "template" && node.parts.some((part) => /error\(|abs\(|[-+*]|\/\//.test(part))),
+    (node) => node.kind === "script" || (node.kind === "template" && node.parts.some((part) => CAN_FAIL.test(part))),
   );
 }
 

@@ -26,7 +26,7 @@ function fromMime(text: string): Uint8Array {
   const digits = before.replace(/[^A-Za-z0-9+/]/g, "");
   const left = digits.length % 4;
   const isPadded = left > 1 && padding.startsWith("=".repeat(4 - left)) && !/[A-Za-z0-9+/]/.test(padding);
-  if (text.length === 1 || (padding ? !isPadded : left === 1)) throw invalidInput(text, "base64");
+  if (padding ? !isPadded : left === 1) throw invalidInput(text, "base64");
   return Buffer.from(digits, "base64");
 }
 

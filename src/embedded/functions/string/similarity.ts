@@ -4,6 +4,7 @@ import { DOUBLE, INT, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { editDistance } from "../../suggest.js";
 import { onlyStrings } from "../collection/checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { isAscii } from "./forms.js";
@@ -12,18 +13,6 @@ import { isAscii } from "./forms.js";
 const SOUNDEX_CODES = "01230127022455012623017202";
 const WINKLER_PREFIX = 4;
 const WINKLER_WEIGHT = 0.1;
-
-function editDistance(left: string, right: string): number {
-  const targets = [...right];
-  let row = Array.from({ length: targets.length + 1 }, (_, i) => i);
-  for (const character of left) {
-    const next = [row[0] + 1];
-    for (const [i, target] of targets.entries())
-      next.push(Math.min(next[i] + 1, row[i + 1] + 1, row[i] + Number(character !== target)));
-    row = next;
-  }
-  return row[targets.length];
-}
 
 function levenshtein({ args: [left, right, limit] }: FunctionCall): Typed {
   // DuckDB counts bytes.
