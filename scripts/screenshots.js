@@ -47,7 +47,7 @@ async function hero(notebook) {
 
 async function dashboard(notebook) {
   await notebook.command("notebook:run-all-cells");
-  await filled(notebook.card("--name by_city"));
+  for (const source of ["--name by_city", "const hourly"]) await filled(notebook.card(source));
   const save = async (name, source) => {
     await notebook.cell(source).evaluate((cell) => cell.scrollIntoView({ block: "center" }));
     await notebook.cell(source).screenshot(image(name));
