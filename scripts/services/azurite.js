@@ -1,12 +1,12 @@
-import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { cache, run } from "../project.js";
+import { startServer } from "./process.js";
 
 const VERSION = "3.35.0";
 const ACCOUNT = "millrace";
+const LISTENING = /listens on (\S+)\s/;
 
 /** Azure's storage emulator. It is too large to be a dependency. Returns its program. */
 export function install() {
@@ -27,24 +27,11 @@ export function install() {
 export async function startAzurite(args = []) {
   const key = randomBytes(32).toString("base64");
   const options = ["--inMemoryPersistence", "--disableTelemetry", "--skipApiVersionCheck", "--silent"];
-  const server = spawn(process.execPath, [install(), "--blobHost", "127.0.0.1", "--blobPort", "0", ...options, ...args], {
+  const command = [install(), "--blobHost", "127.0.0.1", "--blobPort", "0", ...options, ...args];
+  const { log, stop } = await startServer("Azurite", process.execPath, command, {
     env: { ...process.env, AZURITE_ACCOUNTS: `${ACCOUNT}:${key}` },
+    isReady: (text) => LISTENING.test(text),
   });
-  const exited = once(server, "exit");
-  const address = await new Promise((resolve, reject) => {
-    let log = "";
-    for (const stream of [server.stdout, server.stderr]) {
-      stream.on("data", (text) => {
-        log += text;
-        const listening = /listens on (\S+)\s/.exec(log);
-        if (listening) resolve(listening[1]);
-      });
-    }
-    exited.then(() => reject(new Error(`Azurite did not start:\n${log}`)), reject);
-  });
-  const stop = () => {
-    server.kill("SIGKILL");
-    return exited;
-  };
-  return { account: ACCOUNT, key, endpoint: `${address}/${ACCOUNT}`, stop };
+  const [, address] = LISTENING.exec(log());
+  return { account: ACCOUNT, key, endpoint: `${address}/${ACCOUNT}`, stop: () => stop("SIGKILL") };
 }

@@ -1,12 +1,10 @@
-import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { run } from "../project.js";
 import { freePorts } from "./ports.js";
+import { startServer } from "./process.js";
 import { pythonEnvironment } from "./python.js";
 
 /** The front end of ipywidgets, which gives cards their Stop button. */
@@ -50,21 +48,11 @@ export async function startJupyter(args = []) {
       "--LabApp.extension_manager=readonly",
     ],
   ];
-  const server = spawn(program("jupyter-lab"), [...options, ...args], { cwd: folder, env: { ...env, JUPYTER_TOKEN: token } });
-  let log = "";
-  for (const stream of [server.stdout, server.stderr]) {
-    stream.on("data", (text) => {
-      log += text;
-    });
-  }
-  const exited = once(server, "exit").then(remove);
-  while (!(await fetch(`${url}api/status?token=${token}`).catch(() => undefined))?.ok) {
-    if (server.exitCode !== null || server.signalCode) throw new Error(`JupyterLab did not start:\n${log}`);
-    await sleep(100);
-  }
-  const stop = () => {
-    server.kill();
-    return exited;
-  };
-  return { url, token, folder, log: () => log, stop };
+  const { log, stop } = await startServer("JupyterLab", program("jupyter-lab"), [...options, ...args], {
+    cwd: folder,
+    env: { ...env, JUPYTER_TOKEN: token },
+    isReady: async () => (await fetch(`${url}api/status?token=${token}`).catch(() => undefined))?.ok,
+    afterExit: remove,
+  });
+  return { url, token, folder, log, stop: () => stop() };
 }

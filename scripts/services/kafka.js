@@ -1,18 +1,17 @@
-import { execFile, spawn } from "node:child_process";
+import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { promisify } from "node:util";
 import { mavenJars, requireJava } from "./maven.js";
 import { accepts, freePorts } from "./ports.js";
+import { startServer } from "./process.js";
 
 export const KAFKA_VERSION = "4.4.0";
 /** For a JVM that must start quickly, and does little. */
 export const QUICK_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx512m"];
 const READY = "Kafka Server started";
-const LOG_KEPT = 200_000;
 // The broker says that it is ready at the level INFO.
 const LOGGING = ["defaultLogLevel=warn", "log.kafka.server.KafkaRaftServer=info"].map(
   (setting) => `-Dorg.slf4j.simpleLogger.${setting}`,
@@ -28,26 +27,6 @@ export function install() {
 /** The arguments with which `java` runs a main class, or a source file, with Kafka's jars. */
 export function javaArguments(main, args, jvm = QUICK_JVM) {
   return [...jvm, ...LOGGING, "-cp", install(), main, ...args];
-}
-
-async function launch(args) {
-  const child = spawn("java", args);
-  const exited = once(child, "exit");
-  let log = "";
-  await new Promise((resolve, reject) => {
-    for (const stream of [child.stdout, child.stderr]) {
-      stream.on("data", (text) => {
-        log = (log + text).slice(-LOG_KEPT);
-        if (log.includes(READY)) resolve();
-      });
-    }
-    exited.then(() => reject(new Error(`Kafka did not start:\n${log}`)), reject);
-  });
-  const kill = () => {
-    child.kill("SIGKILL");
-    return exited;
-  };
-  return { log: () => log, exited, kill };
 }
 
 /**
@@ -88,7 +67,8 @@ export async function startKafka({ port, protocols = {}, properties = {}, format
       .map(([key, value]) => `${key}=${String(value).replaceAll("\\", "\\\\")}\n`)
       .join(""),
   );
-  const start = () => launch(javaArguments("kafka.Kafka", [file], jvm));
+  const start = () =>
+    startServer("Kafka", "java", javaArguments("kafka.Kafka", [file], jvm), { isReady: (log) => log.includes(READY) });
   let broker;
   try {
     const clusterId = randomBytes(16).toString("base64url");
@@ -107,10 +87,10 @@ export async function startKafka({ port, protocols = {}, properties = {}, format
     log: () => broker.log(),
     exited: () => broker.exited,
     /** Kills the broker and keeps its data, for `restart`. */
-    kill: () => broker.kill(),
+    kill: () => broker.stop("SIGKILL"),
     async restart() {
       broker = await start();
     },
-    stop: () => broker.kill().then(remove),
+    stop: () => broker.stop("SIGKILL").then(remove),
   };
 }

@@ -1,17 +1,15 @@
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { mavenJars, requireJava } from "./maven.js";
 import { accepts, freePorts } from "./ports.js";
+import { startServer } from "./process.js";
 import { pythonEnvironment } from "./python.js";
 
 export const SPARK_VERSION = "4.3.0";
 /** What the Kafka connector needs beyond Spark's own jars. */
 const KAFKA_JARS = /^(spark-sql-kafka|spark-token-provider-kafka|kafka-clients|commons-pool2)/;
-const LOG_KEPT = 200_000;
 
 /** A Python with PySpark, which holds all of Spark. */
 export function sparkPython() {
@@ -54,27 +52,13 @@ async function startProgram(name, args, port) {
   const folder = mkdtempSync(path.join(tmpdir(), "millrace-spark-"));
   const isWindows = process.platform === "win32";
   const program = path.join(env.SPARK_HOME, "bin", isWindows ? `${name}.cmd` : name);
-  const child = spawn(program, args, {
+  return startServer("Spark", program, args, {
     cwd: folder,
     env: { ...env, SPARK_LOCAL_DIRS: folder, SPARK_WORKER_DIR: folder },
     shell: isWindows,
+    isReady: () => accepts(port),
+    afterExit: () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }),
   });
-  let log = "";
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on("data", (text) => {
-      log = (log + text).slice(-LOG_KEPT);
-    });
-  }
-  const exited = once(child, "exit").then(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  while (!(await accepts(port))) {
-    if (child.exitCode !== null || child.signalCode) throw new Error(`Spark did not start:\n${log}`);
-    await sleep(200);
-  }
-  const stop = (signal = "SIGTERM") => {
-    child.kill(signal);
-    return exited;
-  };
-  return { log: () => log, stop, exited };
 }
 
 /** Starts a Spark Connect server on loopback, with the Kafka connector. */
@@ -87,6 +71,8 @@ export async function startSpark({ port, master = "local[*]", conf = {} } = {}) 
     "spark.ui.enabled": false,
     // The default of 200 makes every small stateful batch take many seconds on one machine.
     "spark.sql.shuffle.partitions": 2,
+    // The default of 15 s is too little for a Python worker on a busy machine.
+    "spark.python.authenticate.socketTimeout": "120s",
     ...conf,
   };
   const args = [
