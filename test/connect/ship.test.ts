@@ -16,7 +16,7 @@ function copyOf(body) {
 describe("a shipped function", () => {
   test("takes its constants and helpers along", () => {
     const copy = copyOf(`
-      const rates = new Map([["eur", { per: 2n }]]), stop = new Set(["a"]), pattern = /x+/gi, day = new Date(5), bytes = Uint8Array.of(7);
+      const rates = new Map([["eur", { per: 2n }]]), stop = new Set(["a"]), pattern = /x+/gi, day = new Date(5), bytes = Buffer.of(7);
       function isEven(n) { return n === 0 || isOdd(n - 1); }
       const isOdd = (n) => n !== 0 && isEven(n - 1);
       const tools = { twice(n) { return n * 2; }, list: [1, -0, NaN, undefined, "'\\n"] };
@@ -40,7 +40,28 @@ describe("a shipped function", () => {
     expect(copy(1)).toEqual([2, 11, 2, "d41d"]);
   });
 
+  test("keeps getters alive, and lets a function assign its own variable", () => {
+    const copy = copyOf(`
+      class Box { size = 2; double = () => this.size * 2; }
+      const state = { n: 0, get next() { return ++this.n; } };
+      let calls = 0;
+      return () => [++calls, state.next, new Box().double()];`);
+    expect([copy(), copy()]).toEqual([
+      [1, 1, 4],
+      [2, 2, 4],
+    ]);
+  });
+
   test.each([
+    [
+      "let table; const load = () => { table = [1]; }; return () => (load(), table[0])",
+      /`table` \(a variable that one.*state.table/,
+    ],
+    ["return { rate: 2, make() { return (n) => n * this.rate; } }.make()", /an arrow function that uses `this`/],
+    [
+      "class Zeros extends Map { get() { return 0; } } const zeros = new Zeros(); return () => zeros.get(1)",
+      /`zeros` \(a Zeros\)/,
+    ],
     ["const server = createServer(); return () => server.listening", /`server` \(a Server\)/],
     [
       "const pending = Promise.resolve(); const helper = () => pending; return () => helper()",

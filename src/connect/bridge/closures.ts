@@ -1,12 +1,23 @@
 /** Reads what a function closes over. JavaScript hides that, but V8's inspector shows it. */
 import { Session } from "node:inspector";
 import { parse } from "acorn";
-import { analyze } from "eslint-scope";
+import { analyze, type Scope } from "eslint-scope";
 
 export interface FunctionText {
   /** An expression that gives the function. */
   readonly expression: string;
   readonly freeNames: readonly string[];
+  /** The free names that it assigns to. */
+  readonly assignedNames: readonly string[];
+  /** Whether it is an arrow function that uses the `this` of its surroundings. */
+  readonly usesOuterThis: boolean;
+}
+
+/** The library's declarations leave `thisFound` out. */
+function usesThis(scope: Scope & { readonly thisFound?: boolean }): boolean {
+  const isArrow = ({ type, block }: Scope): boolean => type === "function" && block.type === "ArrowFunctionExpression";
+  const sharesThis = (child: Scope): boolean => child.variableScope !== child || isArrow(child);
+  return scope.thisFound === true || (scope.childScopes as Scope[]).filter(sharesThis).some(usesThis);
 }
 
 /** Undefined for a native or bound function, which has no text. */
@@ -17,8 +28,16 @@ export function textOf(fn: object): FunctionText | undefined {
   for (const expression of [`(${source})`, asMethod]) {
     try {
       const program = parse(expression, { ecmaVersion: "latest", ranges: true });
-      const { through } = analyze(program as never, { ecmaVersion: 2024 }).globalScope ?? { through: [] };
-      return { expression, freeNames: [...new Set(through.map((reference) => reference.identifier.name))] };
+      const outside = analyze(program as never, { ecmaVersion: 2024 }).globalScope as Scope;
+      const namesOf = (references: Scope["through"]): string[] => [
+        ...new Set(references.map(({ identifier }) => identifier.name)),
+      ];
+      return {
+        expression,
+        freeNames: namesOf(outside.through),
+        assignedNames: namesOf(outside.through.filter((reference) => reference.isWrite())),
+        usesOuterThis: usesThis(outside),
+      };
     } catch {
       // Try the next form.
     }

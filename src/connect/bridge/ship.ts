@@ -65,9 +65,22 @@ function isPlainData(value: object): boolean {
   return types.isDate(value) || types.isRegExp(value) || types.isAnyArrayBuffer(value) || ArrayBuffer.isView(value);
 }
 
+/** One function's use of an outer variable. */
+interface Use {
+  readonly value: unknown;
+  readonly isAssigned: boolean;
+}
+
+/** The object that has the outer variable. There is none for a global that every Node process has. */
+function holderOf(name: string, scopes: readonly object[]): object | undefined {
+  const isUsersGlobal = name in globalThis && !GLOBALS.has(name);
+  return scopes.find((scope) => Object.hasOwn(scope, name)) ?? (isUsersGlobal ? globalThis : undefined);
+}
+
 class Packer {
   readonly #udfName: string;
   readonly #names = new Map<object, string>();
+  readonly #uses = new Map<string, Use[]>();
   readonly #creations: string[] = [];
   /** Run after everything has been created, so that values may refer to each other. */
   readonly #links: string[] = [];
@@ -78,14 +91,12 @@ class Packer {
 
   program(fn: object): string {
     const root = this.#pack(fn, this.#udfName);
-    return `const $values = [], $links = [];\n${[...this.#creations, "for (const link of $links) link();", ...this.#links].join("\n")}\nreturn ${root};`;
+    const lines = ["const $values = [], $links = [];", ...this.#creations, "for (const link of $links) link();", ...this.#links];
+    return `${lines.join("\n")}\nreturn ${root};`;
   }
 
-  #refuse(path: string, what: string): SparkError {
-    return unsupported(
-      `Sending \`${path}\` (${what}) to Spark's executors with the UDF \`${this.#udfName}\``,
-      "Create it inside the function, or use plain data in its place.",
-    );
+  #refuse(path: string, what: string, wayRound = "Create it inside the function, or use plain data in its place."): SparkError {
+    return unsupported(`Sending \`${path}\` (${what}) to Spark's executors with the UDF \`${this.#udfName}\``, wayRound);
   }
 
   #pack(value: unknown, path: string): string {
@@ -111,21 +122,46 @@ class Packer {
   #function(fn: object, name: string, path: string): string {
     const text = textOf(fn);
     if (!text) throw this.#refuse(path, "a native or bound function");
+    if (text.usesOuterThis)
+      throw this.#refuse(path, "an arrow function that uses `this`", "Put what it needs in a constant, and use that.");
     const scopes = scopesOf(fn);
-    const variables = text.freeNames.flatMap((free) => {
-      const holder =
-        scopes.find((scope) => Object.hasOwn(scope, free)) ??
-        (GLOBALS.has(free) || !(free in globalThis) ? undefined : globalThis);
-      return holder ? [[free, this.#pack(Reflect.get(holder, free), path === this.#udfName ? free : `${path} → ${free}`)]] : [];
-    });
+    const variables: string[] = [];
+    for (const free of text.freeNames) {
+      const holder = holderOf(free, scopes);
+      if (!holder) continue;
+      const value = Reflect.get(holder, free);
+      const freePath = path === this.#udfName ? free : `${path} → ${free}`;
+      this.#noteUse(free, { value, isAssigned: text.assignedNames.includes(free) }, freePath);
+      variables.push(`${free} = ${this.#pack(value, freePath)}`);
+    }
     for (const [key, member] of Object.entries(fn))
       this.#links.push(`${name}[${JSON.stringify(key)}] = ${this.#pack(member, `${path}.${key}`)};`);
     // Set twice: a base class is needed at once, and a function that calls back to this one exists only later.
-    const assignments = variables.map(([free, value]) => `${free} = ${value}`).join(", ");
-    return `(() => { ${assignments ? `let ${assignments}; $links.push(() => { ${assignments}; }); ` : ""}return ${text.expression}; })()`;
+    const prelude = variables.length ? `let ${variables}; $links.push(() => { ${variables}; }); ` : "";
+    return `(() => { ${prelude}return ${text.expression}; })()`;
+  }
+
+  /**
+   * Each function gets its own copy of a variable, so none would see what another assigns. V8 does not say which functions
+   * share one, so an equal name and value are taken to mean that they do.
+   */
+  #noteUse(name: string, use: Use, path: string): void {
+    const uses = this.#uses.get(name) ?? [];
+    if (uses.some(({ value, isAssigned }) => (isAssigned || use.isAssigned) && Object.is(value, use.value)))
+      throw this.#refuse(
+        path,
+        "a variable that one function assigns and another uses",
+        `Keep it in an object, as state.${name}.`,
+      );
+    uses.push(use);
+    this.#uses.set(name, uses);
   }
 
   #object(object: object, name: string, path: string): string {
+    const isBuiltIn = isPlainData(object) || types.isMap(object) || types.isSet(object) || Array.isArray(object);
+    // Rebuilt as its built-in base, it would lose the methods of the user's class.
+    if (isBuiltIn && textOf(object.constructor) && !Buffer.isBuffer(object))
+      throw this.#refuse(path, `a ${object.constructor.name}`);
     if (isPlainData(object))
       return `require("node:v8").deserialize(Buffer.from("${serialize(object).toString("base64")}", "base64"))`;
     if (types.isMap(object) || types.isSet(object)) {
@@ -142,8 +178,10 @@ class Packer {
       return "[]";
     }
     const creation = this.#instance(object, name, path);
-    for (const [key, value] of Object.entries(object)) {
-      const descriptor = `{ value: ${this.#pack(value, `${path}.${key}`)}, writable: true, enumerable: true, configurable: true }`;
+    for (const [key, { value, get, set, enumerable }] of Object.entries(Object.getOwnPropertyDescriptors(object))) {
+      const pack = (member: unknown): string => this.#pack(member, `${path}.${key}`);
+      const content = get || set ? `get: ${pack(get)}, set: ${pack(set)}` : `value: ${pack(value)}, writable: true`;
+      const descriptor = `{ ${content}, enumerable: ${enumerable}, configurable: true }`;
       this.#links.push(`Object.defineProperty(${name}, ${JSON.stringify(key)}, ${descriptor});`);
     }
     return creation;
