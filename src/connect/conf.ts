@@ -1,6 +1,8 @@
 import type { Channel } from "./transport/channel.js";
 import type { ConfigResponse, Message } from "./transport/messages.js";
 
+export const CHECKPOINT_ROOT = "spark.sql.streaming.checkpointLocation";
+
 /** The session's settings on the server. */
 export class RemoteConf {
   readonly #channel: Channel;

@@ -2,10 +2,12 @@ import path from "node:path";
 import type { CallOptions } from "../plan/backend.js";
 import { SparkError } from "../plan/errors.js";
 import type { SqlText } from "../plan/plan.js";
-import { askPythonVersion } from "./bridge/python-version.js";
-import { PlanEncoder, type PlanSession } from "./encode/plans.js";
+import { askPythonVersion } from "./bridge/python.js";
+import { PlanEncoder, type PlanSession, type RemoteBatch } from "./encode/plans.js";
 import type { Channel, RequestOptions } from "./transport/channel.js";
 import type { Message } from "./transport/messages.js";
+
+const HAS_SCHEME = /^[a-z][\w+.-]+:/i;
 
 /** A request that is ready to send. */
 export interface Prepared {
@@ -32,7 +34,13 @@ export class SessionState implements PlanSession {
 
   /** A server on this machine has a working folder of its own, but a relative path should mean what it does embedded. */
   path(written: string): string {
-    return this.#channel.address.isLoopback && !/^[a-z][\w+.-]+:/i.test(written) ? path.resolve(written) : written;
+    // An empty path must not come to mean the working folder, which an overwrite would empty.
+    const isLocal = this.#channel.address.isLoopback && written !== "" && !HAS_SCHEME.test(written);
+    return isLocal ? path.resolve(written) : written;
+  }
+
+  forgetViewsOf({ sessionId }: RemoteBatch): void {
+    for (const [name, holder] of this.batchViews) if (holder === sessionId) this.batchViews.delete(name);
   }
 
   async prepare({ signal }: CallOptions, build: (encoder: PlanEncoder) => Message): Promise<Prepared> {

@@ -2,8 +2,8 @@ import { once } from "node:events";
 import { createServer } from "node:http2";
 import fc from "fast-check";
 import { SparkSession } from "millrace";
-import { expect, test } from "vitest";
-import { parseAddress } from "../../dist/src/connect/transport/address.js";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { parseAddress, shownAddress } from "../../dist/src/connect/transport/address.js";
 import { freePorts } from "../../scripts/services/ports.js";
 
 const SESSION = "550e8400-e29b-41d4-a716-446655440000";
@@ -30,6 +30,21 @@ test("a connection string's parameters are read, and the others become headers",
 
 test("a token turns TLS on, except on this machine", () => {
   expect(["spark.example", "127.0.0.1"].map((host) => parseAddress(`sc://${host}/;token=t`).useSsl)).toEqual([true, false]);
+});
+
+test("the string that rejoins a session keeps TLS on, and holds no credential", () => {
+  const address = parseAddress(`sc://spark.example/;token=t;x-key=k;user_id=a%20b;session_id=${SESSION}`);
+  expect(shownAddress(address)).toBe(`sc://spark.example:15002/;use_ssl=true;user_id=a%20b;session_id=${SESSION}`);
+});
+
+test("the environment's token is trimmed, or refused without being repeated", () => {
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const headersWith = (token) => {
+    vi.stubEnv("SPARK_CONNECT_AUTHENTICATE_TOKEN", token);
+    return parseAddress("sc://localhost").headers;
+  };
+  expect([headersWith("hunter2\n"), headersWith("")]).toEqual([{ authorization: "Bearer hunter2" }, {}]);
+  expect(() => headersWith("hunter2\nx")).toThrow(/^(?!.*hunter2).*must be one line/s);
 });
 
 test("any text parses or is refused without repeating its token", () => {

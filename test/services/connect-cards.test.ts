@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { beforeAll, expect, test, vi } from "vitest";
 import { deliver, frame } from "../display/support.js";
 import { useKernel } from "../kernel/client.js";
@@ -30,11 +29,9 @@ test("on Spark a card explains its query, and live SQL follows its table", async
   await kernel.run("%streams stop all");
 });
 
-// Spark gives its Python worker a fixed time to start, which a busy machine can miss. Then the memory sink is used.
-test("display keeps a stream's newest rows without a table on the driver", { retry: 3 }, async () => {
-  const folder = randomUUID();
-  deliver(kernel, folder, ...Array.from({ length: 9 }, (_, n) => ({ n })));
-  const card = await kernel.run(`display(spark.readStream.schema("n int").json("${folder}"), { maxRows: 2 })`);
+test("display keeps a stream's newest rows without a table on the driver", async () => {
+  deliver(kernel, "nine", ...Array.from({ length: 9 }, (_, n) => ({ n })));
+  const card = await kernel.run('display(spark.readStream.schema("n int").json("nine"), { maxRows: 2 })');
   const { text } = await frame(kernel, card, /Batch 0.*newest 2/s);
   expect(text).toMatch(/→ display, append mode.*\| +7 \|\n\| +8 \|.*read 9 rows/s);
   await kernel.run("%streams stop all");

@@ -1,14 +1,14 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { functions as F, SparkSession } from "millrace";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { setHost } from "../../dist/src/hosting.js";
+import { temporaryFolders } from "../support/folders.js";
 import { sharedSpark } from "../support/services.js";
 import { startRelay } from "../support/tcp-relay.js";
 
-const folder = fs.mkdtempSync(path.join(os.tmpdir(), "millrace-connect-"));
+const folder = temporaryFolders("connect").root;
 const caller = { printed: [], notices: [], signal: undefined };
 const eventually = (check) => vi.waitFor(check, { timeout: 100_000, interval: 50 });
 let server;
@@ -57,10 +57,7 @@ afterEach(async () => {
   for (const query of spark.streams.active) await query.stop();
 });
 
-afterAll(async () => {
-  await spark?.stop();
-  fs.rmSync(folder, { recursive: true, force: true });
-});
+afterAll(() => spark?.stop());
 
 describe("batch work", () => {
   const SCHEMA = `b BOOLEAN, i TINYINT, l BIGINT, d DECIMAL(20,2), f DOUBLE, s STRING, x BINARY, day DATE, t TIMESTAMP, ntz TIMESTAMP_NTZ,
@@ -89,11 +86,57 @@ describe("batch work", () => {
   });
 
   test("a variant or a time arrives as Spark spells it", async () => {
+    await spark.conf.set("spark.sql.timeType.enabled", true);
     const df = spark.sql(`select parse_json('{"a": [1]}') v, array(time '01:02:03') t`);
     expect([(await df.schema()).simpleString(), await df.collect()]).toEqual([
       "struct<v:variant,t:array<time(6)>>",
       [{ v: '{"a":[1]}', t: ["01:02:03"] }],
     ]);
+    const others = ["map(1, parse_json(string(i))) vs", "null nothing", "interval 2 year y", "make_interval(0, 1, 0, 2) c"];
+    const spelled = { nothing: null, y: "INTERVAL '2' YEAR", c: "1 months 2 days" };
+    const wide = spark.createDataFrame([ROW, NULLS], SCHEMA).selectExpr("*", ...others);
+    expect(await wide.collect()).toEqual([
+      { ...ROW, ...spelled, vs: new Map([[1, "-3"]]) },
+      { ...NULLS, ...spelled, vs: new Map([[1, null]]) },
+    ]);
+    expect(await df.where("false").collect()).toEqual([]);
+  });
+
+  test("a query whose result has a variant or a repeated name runs once", async () => {
+    const calls = path.join(folder, "calls");
+    const { appendFileSync } = fs;
+    const noted = F.udf((n) => appendFileSync(calls, `${n}`) ?? n, "int");
+    const df = spark.range(0, 2, 1, 2).select(noted("id").alias("x"), F.expr("parse_json(string(id))").alias("x"));
+    const { batches, schema } = await df.toArrow();
+    expect(schema.fields.map(({ name }) => name)).toEqual(["x", "x"]);
+    expect([0, 1].map((i) => [...batches[0].getChildAt(i)])).toEqual([
+      [0, 1],
+      ["0", "1"],
+    ]);
+    expect([...fs.readFileSync(calls, "utf8")].sort()).toEqual(["0", "1"]);
+  });
+
+  test("the parts of a random split hold each row once", async () => {
+    const parts = spark.range(0, 200, 1, 2).selectExpr("199 - id").randomSplit([1, 1], 3);
+    const values = (await Promise.all(parts.map(column))).flat();
+    expect(values.sort((a, b) => a - b)).toEqual(Array.from({ length: 200 }, (_, i) => i));
+  });
+
+  test("what cannot travel is refused with the way round", async () => {
+    const variants = spark.sql("select array(parse_json('1')) v");
+    await expect(variants.select(F.udf((v) => `${v}`, "string")("v")).collect()).rejects.toThrow("Cast it to a string");
+    await expect(
+      spark
+        .range(1)
+        .select(F.udf(() => "1", "variant")())
+        .collect(),
+    ).rejects.toThrow("apply parse_json");
+    await expect(spark.createDataFrame([["1"]], "v VARIANT").collect()).rejects.toThrow("apply parse_json");
+    await expect(spark.createDataFrame([[new Uint8Array(2 ** 27)]], "b BINARY").count()).rejects.toThrow(/129 MiB.*in files/);
+  });
+
+  test("an empty path is not the working folder", async () => {
+    await expect(spark.read.format("text").option("path", "").load().schema()).rejects.toThrow("empty string");
   });
 
   test("a long chain, a self-join and a subquery are sent whole", async () => {
@@ -133,6 +176,7 @@ describe("batch work", () => {
     await other.range(1).collect();
     expect(caller.notices.at(-1).message).toContain("cannot change spark.executor.memory, spark.sql.warehouse.dir");
     await expect(other.conf.set("spark.driver.memory", "1g")).rejects.toThrow(/spark.driver.memory is static/);
+    await expect(other.conf.set("spark.millrace.connect.retrySeconds", 5)).rejects.toThrow("when the session starts");
     await other.stop();
   });
 });
@@ -182,7 +226,10 @@ describe("TypeScript functions", () => {
     add(1, 2);
     const refusal = new Error("not now");
     const first = await start(() => Promise.reject(refusal));
-    await expect(first.processAllAvailable()).rejects.toMatchObject({ errorClass: "STREAM_FAILED", cause: refusal });
+    await expect(first.processAllAvailable()).rejects.toMatchObject({
+      errorClass: "STREAM_FAILED",
+      cause: { errorClass: "FOREACH_BATCH_USER_FUNCTION_ERROR", cause: refusal },
+    });
     const seen = [];
     const second = await start(async (batch, id) => {
       await batch.createOrReplaceTempView("this_batch");
@@ -203,6 +250,18 @@ describe("TypeScript functions", () => {
         .start()
     ).awaitTermination();
     expect(seen).toEqual([5, 6]);
+  });
+
+  test("foreach gets no more rows once its query has stopped", async () => {
+    const { stream, add } = numbers(spark);
+    const calls = [];
+    const process = ({ n }) => calls.push(n) && eventually(() => expect(spark.streams.active).toEqual([]));
+    const query = await stream.writeStream.foreach({ process, close: () => calls.push("close") }).start();
+    add(5, 6);
+    await eventually(() => expect(calls).toEqual([5]));
+    await query.stop();
+    await eventually(() => expect(calls).toContain("close"));
+    expect(calls).toEqual([5, "close"]);
   });
 });
 
@@ -242,6 +301,9 @@ describe("a running query", () => {
     await run("first");
     add(2);
     await expect(run("second")).rejects.toMatchObject({ errorClass: "MILLRACE_OUTPUT_CHECKPOINT_MISMATCH" });
+    await spark.conf.set("spark.sql.streaming.checkpointLocation", folder);
+    await expect(stream.writeStream.start(output)).rejects.toMatchObject({ errorClass: "MILLRACE_OUTPUT_CHECKPOINT_MISMATCH" });
+    await spark.conf.unset("spark.sql.streaming.checkpointLocation");
     await run("first");
     expect(await column(spark.read.parquet(output).orderBy("n"))).toEqual([1, 2]);
   });
@@ -304,9 +366,12 @@ describe("a running query", () => {
     const second = await connect(url);
     const [query] = second.streams.active;
     expect([query.id, query.name]).toEqual([id, "kept"]);
+    // The session has one listener bus, which the two clients take from each other.
+    const third = await connect(url);
     add(3);
-    await eventually(() => expect(rowsSeen(query)).toBe(1));
+    await eventually(() => expect([query, ...third.streams.active].map(rowsSeen)).toEqual([1, 1]));
     expect(await column(second.table("kept"))).toEqual([3]);
+    await third.stop();
     await query.stop();
     await second.stop();
   });

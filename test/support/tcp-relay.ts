@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 
-/** A loopback port that forwards to another, and whose connections a test can cut. */
+/** A loopback port that forwards to another, and whose connections a test can cut or freeze. */
 export async function startRelay(targetPort) {
   const sockets = new Set();
   let isOpen = true;
@@ -25,6 +25,11 @@ export async function startRelay(targetPort) {
   return {
     port: server.address().port,
     cut,
+    /** The open connections carry nothing more, and neither end is told. */
+    freeze: () => {
+      isOpen = false;
+      for (const socket of sockets) socket.unpipe();
+    },
     mend: () => {
       isOpen = true;
     },

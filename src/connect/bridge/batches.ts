@@ -1,8 +1,11 @@
 /** Lets a query on the server call back into this process for each batch, before the batch commits. */
 import { randomUUID } from "node:crypto";
 import { setTimeout as delay } from "node:timers/promises";
-import { messageOf } from "../../plan/errors.js";
-import type { BatchFunction } from "../../plan/streaming.js";
+import type { Result } from "../../plan/backend.js";
+import { messageOf, SparkError } from "../../plan/errors.js";
+import { writeEachRow } from "../../plan/foreach.js";
+import type { Plan } from "../../plan/plan.js";
+import type { SinkSpec } from "../../plan/streaming.js";
 import type { RemoteConf } from "../conf.js";
 import type { RemoteBatch } from "../encode/plans.js";
 import type { RemoteQuery } from "../streaming/remote-query.js";
@@ -21,13 +24,36 @@ interface Posted extends RemoteBatch {
   readonly batchId: number;
 }
 
+/** A sink that is the user's code in this process. */
+interface ClientSink {
+  /** That of its failures. */
+  readonly errorClass: string;
+  /** `ended` fires when the query has. */
+  write(batch: Plan, batchId: number, ended: AbortSignal): Promise<void>;
+}
+
+export function clientSinkOf(sink: SinkSpec, fetch: (batch: Plan) => Promise<Result>): ClientSink | undefined {
+  if (sink.kind === "foreachBatch")
+    return { errorClass: "FOREACH_BATCH_USER_FUNCTION_ERROR", write: (batch, id) => sink.fn(batch, id) };
+  if (sink.kind !== "foreach") return undefined;
+  return {
+    errorClass: "FOREACH_USER_FUNCTION_ERROR",
+    async write(batch, id, ended) {
+      const result = await fetch(batch);
+      await writeEachRow(sink.writer, { id, schema: result.schema, pages: [await result.rows()] }, ended);
+    },
+  };
+}
+
 export class BatchMailbox {
   readonly #conf: RemoteConf;
+  readonly #sink: ClientSink;
   readonly #requestKey = `${MAILBOX_PREFIX}${randomUUID()}.request`;
   readonly #answerKey = this.#requestKey.replace(/request$/, "answer");
 
-  constructor(conf: RemoteConf) {
+  constructor(conf: RemoteConf, sink: ClientSink) {
     this.#conf = conf;
+    this.#sink = sink;
   }
 
   /** The `PythonFunction` that posts batches here. */
@@ -36,8 +62,8 @@ export class BatchMailbox {
     return { command: pickleOf(BATCH_RELAY, settings) };
   }
 
-  /** Hands batches to `fn` until the query ends. It never rejects. */
-  async serve(query: RemoteQuery, fn: BatchFunction, afterBatch: (batch: RemoteBatch) => void): Promise<void> {
+  /** Hands batches to the sink until the query ends. It never rejects. */
+  async serve(query: RemoteQuery, afterBatch: (batch: RemoteBatch) => void): Promise<void> {
     let lastTicket: string | undefined;
     while (query.isActive) {
       // A connection that is down shows on the query, and is tried again here.
@@ -48,7 +74,7 @@ export class BatchMailbox {
         continue;
       }
       lastTicket = posted.ticket;
-      const work = this.#run(posted, query, fn);
+      const work = this.#run(posted, query);
       query.ownWork = work;
       const failure = await work;
       afterBatch(posted);
@@ -57,21 +83,23 @@ export class BatchMailbox {
     await Promise.allSettled([this.#requestKey, this.#answerKey].map((key) => this.#conf.set(key, undefined)));
   }
 
-  async #run(posted: Posted, query: RemoteQuery, fn: BatchFunction): Promise<string | undefined> {
-    let sign: Promise<unknown> | undefined;
+  /** Gives the message of the sink's failure, if it fails. */
+  async #run(posted: Posted, query: RemoteQuery): Promise<string | undefined> {
+    let signs: Promise<unknown> = Promise.resolve();
     const timer = setInterval(() => {
-      sign = this.#answer({ busyAt: Date.now() });
+      signs = signs.then(() => this.#answer({ busyAt: Date.now() }));
     }, SIGN_OF_LIFE_MS);
     try {
-      await fn({ kind: "backendRelation", handle: posted }, posted.batchId);
+      await this.#sink.write({ kind: "backendRelation", handle: posted }, posted.batchId, query.ended);
       return undefined;
-    } catch (error) {
-      query.ownFailure = error;
-      return messageOf(error);
+    } catch (cause) {
+      const message = `The function that takes the query's output failed: ${messageOf(cause)}`;
+      query.ownFailure = new SparkError(this.#sink.errorClass, message, { cause });
+      return message;
     } finally {
       clearInterval(timer);
-      // It must not arrive after the answer, and replace it.
-      await sign;
+      // None may arrive after the answer, and replace it.
+      await signs;
     }
   }
 

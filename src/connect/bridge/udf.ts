@@ -3,8 +3,9 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { tableToIPC } from "apache-arrow";
 import { rowsToArrow } from "../../plan/arrow.js";
+import { unsupported } from "../../plan/errors.js";
 import type { UserFunction } from "../../plan/expression.js";
-import { asNullable, fieldOf, structOf } from "../../plan/types.js";
+import { asNullable, containsType, fieldOf, structOf } from "../../plan/types.js";
 import { encodeType } from "../encode/types.js";
 import type { Message } from "../transport/messages.js";
 import { pickleOf } from "./pickle.js";
@@ -34,6 +35,11 @@ function workerBundle(): string {
 
 /** The `PythonFunction`, but for its version, that runs a TypeScript UDF on the executors, with what it closes over as it is now. */
 export function udfFunction({ name, fn, returnType }: UserFunction, takesArguments: boolean): Message {
+  if (containsType(returnType, ({ kind }) => kind === "variant"))
+    throw unsupported(
+      `The variant that the UDF \`${name}\` returns, on Spark Connect,`,
+      "Return a string, and apply parse_json to it.",
+    );
   const type = asNullable(returnType);
   const emptyResult = Buffer.from(tableToIPC(rowsToArrow(structOf([fieldOf("result", type)]), []), "stream")).toString("base64");
   const program = `${workerBundle()};\nworker.serve(() => {\n"use strict";\n${ship(fn, name)}\n}, ${JSON.stringify(type)}, ${takesArguments});`;

@@ -4,7 +4,7 @@ import { internalError, SparkError, unsupported } from "../../plan/errors.js";
 import type { Expression } from "../../plan/expression.js";
 import { groupingKeys } from "../../plan/grouping.js";
 import type { Aggregate, Join, JoinType, Limit, LocalRows, Options, PassThrough, Plan, SqlText } from "../../plan/plan.js";
-import { asNullable } from "../../plan/types.js";
+import { asNullable, containsType } from "../../plan/types.js";
 import { udfFunction } from "../bridge/udf.js";
 import type { Message } from "../transport/messages.js";
 import { type ExpressionContext, encodeExpression, encodeSortOrder } from "./expressions.js";
@@ -55,6 +55,11 @@ function countOf({ kind, count }: Limit): number {
 }
 
 function encodeLocal({ schema, rows }: LocalRows): Message {
+  if (rows.length > 0 && containsType(schema, ({ kind }) => kind === "variant"))
+    throw unsupported(
+      "A variant in local data, on Spark Connect",
+      "Give the column the type string, and apply parse_json to it.",
+    );
   const data = rows.length ? tableToIPC(rowsToArrow(schema, rows), "stream") : undefined;
   return { data, schema: schemaDdl(schema) };
 }
@@ -177,7 +182,6 @@ export class PlanEncoder {
             upper_bound: upper,
             with_replacement: withReplacement,
             seed: String(seed),
-            deterministic_order: lower > 0,
           },
         };
       }

@@ -47,9 +47,7 @@ export class QueryMonitor {
 
   /** Ends every query, and returns the error that names them. */
   sessionLost(): SparkError {
-    const lost = this.queries.map(
-      ({ name, id, checkpoint }) => `${name ?? id} (${checkpoint ? `checkpoint ${checkpoint}` : "no checkpointLocation"})`,
-    );
+    const lost = this.queries.map(({ name, id, checkpoint }) => (name ?? id) + (checkpoint ? ` (checkpoint ${checkpoint})` : ""));
     const error = new SparkError(
       "INVALID_HANDLE.SESSION_CHANGED",
       `The server at ${this.#channel.address.target} has restarted, or has closed this session. Its views and settings are gone. ` +
@@ -76,8 +74,13 @@ export class QueryMonitor {
 
   /** A failure here is a connection that stays down, which the queries' notices already show. */
   async #check(): Promise<void> {
+    // The server ends the bus when a send fails or another client takes it, and events since then were missed.
+    const wasDeaf = !this.#bus;
     await this.#listen().catch(() => {});
-    await Promise.allSettled(this.queries.map(async (query) => (await query.checkStatus()) || query.refresh(true)));
+    const update = async (query: RemoteQuery): Promise<void> => {
+      if (wasDeaf || !(await query.checkStatus())) await query.refresh();
+    };
+    await Promise.allSettled(this.queries.map(update));
     clearTimeout(this.#poll);
     this.#poll = this.#queries.size ? setTimeout(() => this.#check(), STATUS_POLL_MS) : undefined;
     this.#restIfIdle();

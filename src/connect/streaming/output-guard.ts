@@ -1,15 +1,29 @@
+import { randomUUID } from "node:crypto";
 import { SparkError } from "../../plan/errors.js";
 import type { Plan } from "../../plan/plan.js";
 import type { QuerySpec } from "../../plan/streaming.js";
+import { CHECKPOINT_ROOT, type RemoteConf } from "../conf.js";
+
+/** Spark makes up a new folder for each run of a query that has no name. */
+async function defaultCheckpoint({ name }: QuerySpec, conf: RemoteConf): Promise<string | undefined> {
+  const root = await conf.get(CHECKPOINT_ROOT);
+  return root ? `${root}/${name ?? randomUUID()}` : undefined;
+}
 
 /**
  * Spark's file sink skips every batch whose id its log already has, so a fresh checkpoint on an old output folder would lose
  * rows in silence. `describe` lets the server say which files exist.
  */
-export async function checkOutputFolder({ sink, options }: QuerySpec, describe: (plan: Plan) => Promise<unknown>): Promise<void> {
+export async function checkOutputFolder(
+  spec: QuerySpec,
+  conf: RemoteConf,
+  describe: (plan: Plan) => Promise<unknown>,
+): Promise<void> {
+  const { sink, options } = spec;
   const output = sink.kind === "format" ? (sink.path ?? options.path) : undefined;
-  const checkpoint = options.checkpointlocation;
-  if (output === undefined || checkpoint === undefined) return;
+  if (output === undefined) return;
+  const checkpoint = options.checkpointlocation ?? (await defaultCheckpoint(spec, conf));
+  if (checkpoint === undefined) return;
   const hasBatches = async (folder: string, log: string): Promise<boolean | undefined> => {
     const batches = `${folder.replace(/[*?[\]{}]/g, "\\$&")}/${log}/[0-9]*`;
     // Any other failure, such as a lack of rights, is for the start itself to report.

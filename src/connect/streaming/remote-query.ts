@@ -19,6 +19,7 @@ import { normalizeProgress } from "./progress.js";
 const PROGRESS_KEPT = 100;
 const STOPPED: StreamingQueryStatus = { message: "Stopped", isDataAvailable: false, isTriggerActive: false };
 
+/** Sorts as the triggers ran, and is equal for two reports of one. */
 function order({ timestamp, batchId, durationMs }: StreamingQueryProgress): string {
   return `${timestamp} ${String(batchId).padStart(20, "0")} ${"addBatch" in durationMs}`;
 }
@@ -41,12 +42,13 @@ export class RemoteQuery implements QueryHandle {
   recentProgress: readonly StreamingQueryProgress[] = [];
   notices: readonly Notice[] = [];
   error: SparkError | undefined;
-  /** What the user's own `foreachBatch` function threw, which the server knows only as text. */
-  ownFailure: unknown;
-  /** That function's run on the latest batch. */
+  /** The failure of a sink in this process, which the server knows only as text. */
+  ownFailure: SparkError | undefined;
+  /** That sink's work on the latest batch. */
   ownWork: Promise<unknown> = Promise.resolve();
   readonly #channel: Channel;
   readonly #advisor: ProgressAdvisor;
+  readonly #ending = new AbortController();
   readonly #listeners: ((event: QueryEvent) => void)[] = [];
 
   /** A query that another client started has no `spec`. */
@@ -59,17 +61,21 @@ export class RemoteQuery implements QueryHandle {
     this.#advisor = new ProgressAdvisor(spec, (code, notice) => this.setNotice(code, notice));
   }
 
+  get ended(): AbortSignal {
+    return this.#ending.signal;
+  }
+
   subscribe(listener: (event: QueryEvent) => void): void {
     this.#listeners.push(listener);
   }
 
   async processAllAvailable(signal?: AbortSignal): Promise<void> {
-    const failure = this.isActive
-      ? await this.#ask({ process_all_available: true }, signal).then(
-          () => undefined,
-          (error: SparkError) => error,
-        )
-      : undefined;
+    let failure: SparkError | undefined;
+    try {
+      if (this.isActive) await this.#ask({ process_all_available: true }, signal);
+    } catch (error) {
+      failure = error as SparkError;
+    }
     if (failure?.errorClass !== "OPERATION_CANCELED") await this.refresh();
     if (this.error ?? failure) throw this.error ?? failure;
   }
@@ -114,7 +120,7 @@ export class RemoteQuery implements QueryHandle {
   receive(type: BusEvent["event_type"], event: { progress: StreamingQueryProgress; timestamp: string }): void {
     if (type === "QUERY_PROGRESS_EVENT") this.#addProgress(event.progress);
     else if (type === "QUERY_IDLE_EVENT") this.#emit({ kind: "idle", timestamp: event.timestamp });
-    // If this fails, the next heartbeat tries again.
+    // If this fails, the monitor's next poll tries again.
     else this.refresh(true).catch(() => {});
   }
 
@@ -131,6 +137,7 @@ export class RemoteQuery implements QueryHandle {
     if (!this.isActive) return;
     this.isActive = false;
     this.error = error;
+    this.#ending.abort();
     this.status = error ? { ...STOPPED, message: `Terminated with exception: ${error.message}` } : STOPPED;
     for (const listener of this.#listeners) listener({ kind: "terminated", error });
   }
@@ -139,7 +146,7 @@ export class RemoteQuery implements QueryHandle {
     if (exception?.exception_message === undefined) return undefined;
     const text = exception.exception_message.replace(/^[\w.$]+Exception: /, "");
     const cause = this.ownFailure ?? causeIn(exception.stack_trace ?? "");
-    const reason = cause instanceof Error ? cause.message : sparkError(text).message;
+    const reason = (cause ?? sparkError(text)).message;
     return new SparkError("STREAM_FAILED", `Query ${this.name ?? this.id} terminated with exception: ${reason}`, { cause });
   }
 

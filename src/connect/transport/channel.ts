@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { Client, type ClientReadableStream, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
-import { cancelled, SparkError } from "../../plan/errors.js";
+import { cancelled, SparkError, unsupported } from "../../plan/errors.js";
 import type { Address } from "./address.js";
 import { errorFromDetails, errorInfoOf, sparkError } from "./errors.js";
 import { decode, type ErrorDetails, encode, type Message } from "./messages.js";
@@ -11,7 +11,17 @@ const FIRST_RETRY_MS = 50;
 const LONGEST_RETRY_MS = 1000;
 const SIDE_CALL_MS = 3000;
 const FIRST_CALL_MS = 30_000;
+/** As PySpark's. A server hangs up on a client that pings much more often. */
+const PING_EVERY_MS = 60_000;
+const PING_WAIT_MS = 20_000;
 const SESSION_GONE = /^INVALID_HANDLE\.SESSION_(CHANGED|CLOSED|NOT_FOUND)/;
+
+export interface Patience {
+  /** How long a call is retried while the server cannot be reached. */
+  readonly retryForMs: number;
+  /** How often the server is told that the session is in use. */
+  readonly keepAliveMs: number;
+}
 
 export interface ChannelEvents {
   /** The connection has dropped and is being retried, or is back. */
@@ -34,11 +44,12 @@ export class Channel {
   readonly #metadata = new Metadata();
   readonly #retryForMs: number;
   readonly #events: ChannelEvents;
+  readonly #keepAlive: NodeJS.Timeout;
   #serverSessionId: string | undefined;
   #downSince: number | undefined;
   #ended: SparkError | undefined;
 
-  constructor(address: Address, retryForMs: number, events: ChannelEvents) {
+  constructor(address: Address, { retryForMs, keepAliveMs }: Patience, events: ChannelEvents) {
     this.address = address;
     this.#retryForMs = retryForMs;
     this.#events = events;
@@ -50,7 +61,12 @@ export class Channel {
       "grpc.max_reconnect_backoff_ms": LONGEST_RETRY_MS,
       "grpc.use_local_subchannel_pool": 1,
       "grpc.enable_channelz": 0,
+      // Without pings, a connection that a sleeping laptop or a firewall dropped in silence would hang every call.
+      "grpc.keepalive_time_ms": PING_EVERY_MS,
+      "grpc.keepalive_timeout_ms": PING_WAIT_MS,
     });
+    // The server closes a session that sends nothing for an hour, even if its queries are running.
+    this.#keepAlive = setInterval(() => this.tell("AnalyzePlan", { spark_version: {} }), keepAliveMs).unref();
   }
 
   /** A call with one response, retried while the server cannot be reached. */
@@ -99,13 +115,15 @@ export class Channel {
       this.#downSince = Date.now();
       this.#events.onConnection(false);
     }
-    if (this.#downSince === undefined || (Date.now() - this.#downSince > this.#retryForMs && attempt > 1))
-      throw this.#unreachable(error);
+    // A server that has never answered is not waited for. After a long outage each new call still gets a few tries.
+    const isHopeless = this.#downSince === undefined || (Date.now() - this.#downSince > this.#retryForMs && attempt > 1);
+    if (isHopeless) throw this.#unreachable(error);
     await delay(Math.min(FIRST_RETRY_MS * 2 ** attempt, LONGEST_RETRY_MS), undefined, { signal: options.signal }).catch(() => {});
   }
 
   close(): void {
     this.#ended ??= new SparkError("NO_ACTIVE_SESSION", "The session has been stopped. Start another with getOrCreate().");
+    clearInterval(this.#keepAlive);
     this.#client.close();
   }
 
@@ -127,6 +145,12 @@ export class Channel {
       client_observed_server_side_session_id: sessionId ? undefined : this.#serverSessionId,
       ...request,
     });
+    if (message.length > MOST_MESSAGE_BYTES) {
+      throw unsupported(
+        `A request of ${Math.ceil(message.length / 2 ** 20)} MiB on Spark Connect, which takes at most 128,`,
+        "Put large local data in files that the server can read.",
+      );
+    }
     return [
       `/spark.connect.SparkConnectService/${method}`,
       (bytes: Buffer) => bytes,
@@ -179,7 +203,8 @@ export class Channel {
 
 /** Whether the connection failed, not the request. Spark's own errors always carry details. */
 function isDropped(error: ServiceError): boolean {
-  if (errorInfoOf(error)) return errorInfoOf(error)?.metadata.errorClass === "INVALID_CURSOR.DISCONNECTED";
+  const info = errorInfoOf(error);
+  if (info) return info.metadata.errorClass === "INVALID_CURSOR.DISCONNECTED";
   if (error.code === status.INTERNAL) return /RST_STREAM|ECONNRESET|EPIPE/.test(error.details);
   return error.code === status.UNAVAILABLE || error.code === status.CANCELLED || error.code === status.DEADLINE_EXCEEDED;
 }

@@ -9,8 +9,7 @@ const JAVA_FRAME = /^\s+(at [\w$.<>/@-]+\(.*\)|\.\.\. \d+ more).*\n?/gm;
 export const FUNCTION_FAILURE = "MILLRACE_FUNCTION_FAILED";
 const REPORTED_FAILURE = new RegExp(`${FUNCTION_FAILURE} (\\{.*\\})`);
 
-export interface ErrorInfo {
-  readonly reason?: string;
+interface ErrorInfo {
   readonly metadata: { readonly errorClass?: string; readonly errorId?: string };
 }
 
@@ -55,7 +54,6 @@ export function errorFromDetails({ errors, root_error_idx }: ErrorDetails, withJ
     return sparkError(text, errorClass, cause, withJavaStack ? frames.join("") : "");
   };
   const root = build(root_error_idx);
-  return root?.errorClass === "STREAM_FAILED"
-    ? root
-    : (errors.map(({ message = "" }) => functionFailureIn(message)).find(Boolean) ?? root);
+  if (root?.errorClass === "STREAM_FAILED") return root;
+  return errors.map(({ message = "" }) => functionFailureIn(message)).find(Boolean) ?? root;
 }

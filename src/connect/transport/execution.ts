@@ -36,12 +36,9 @@ export async function* execute(channel: Channel, plan: Message, options: Request
             void channel.tell("ReleaseExecute", { ...operation, release_until: { response_id: lastId } }, options);
         }
       } catch (error) {
+        const errorClass = errorInfoOf(error as ServiceError)?.metadata.errorClass;
         // The request itself was lost on its way, so sending it again cannot run it twice.
-        if (
-          lastId === undefined &&
-          errorInfoOf(error as ServiceError)?.metadata.errorClass === "INVALID_HANDLE.OPERATION_NOT_FOUND"
-        )
-          wasSent = false;
+        if (lastId === undefined && errorClass === "INVALID_HANDLE.OPERATION_NOT_FOUND") wasSent = false;
         else await channel.recover(error, attempt++, options);
       } finally {
         options.signal?.removeEventListener("abort", cancel);

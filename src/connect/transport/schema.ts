@@ -112,7 +112,7 @@ message Relation {
   message GroupingSet { repeated Expression grouping_set = 1; }
   message Sql { string query = 1; map<string, Expression> named_arguments = 4; repeated Expression pos_arguments = 5; }
   message Local { bytes data = 1; string schema = 2; }
-  message Sample { Relation input = 1; double lower_bound = 2; double upper_bound = 3; bool with_replacement = 4; int64 seed = 5; bool deterministic_order = 6; }
+  message Sample { Relation input = 1; double lower_bound = 2; double upper_bound = 3; bool with_replacement = 4; int64 seed = 5; }
   message Deduplicate { Relation input = 1; repeated string column_names = 2; bool all_columns_as_keys = 3; bool within_watermark = 4; }
   message Range { int64 start = 1; int64 end = 2; int64 step = 3; }
   message SubqueryAlias { Relation input = 1; string alias = 2; }
@@ -263,7 +263,7 @@ message FetchErrorDetailsResponse {
 
 // gRPC's own envelope for error details.
 message RpcStatus { repeated Detail details = 3; message Detail { string type_url = 1; bytes value = 2; } }
-message RpcErrorInfo { string reason = 1; map<string, string> metadata = 3; }
+message RpcErrorInfo { map<string, string> metadata = 3; }
 `;
 
 /** Each call's response message. Its request message is its name with `Request` after it. */
