@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { crc32 } from "node:zlib";
 import type { DataFrame } from "millrace";
 import { expect, test } from "vitest";
 import { failureOf, newFolder, run, spark, until } from "./support.js";
@@ -13,9 +14,9 @@ function source(format: string, options: Record<string, string | number>): DataF
 function startedAgo(seconds: number): { checkpoint: string; startMs: number } {
   const checkpoint = newFolder();
   const startMs = Date.now() - seconds * 1000;
-  const record = JSON.parse(fs.readFileSync(`${import.meta.dirname}/fixtures/rate-v1/start`, "utf8"));
+  const record = { version: 1, startMs };
   fs.mkdirSync(`${checkpoint}/sources/0`, { recursive: true });
-  fs.writeFileSync(`${checkpoint}/sources/0/start`, JSON.stringify({ ...record, startMs }));
+  fs.writeFileSync(`${checkpoint}/sources/0/start`, JSON.stringify({ ...record, crc32: crc32(JSON.stringify(record)) }));
   return { checkpoint, startMs };
 }
 
@@ -28,6 +29,15 @@ test("rate spreads each second's rows evenly, and a restart goes on from there",
   const rows = [...first.batches, ...second.batches].flat();
   expect(rows.length).toBeGreaterThanOrEqual(9);
   expect(rows).toEqual(rows.map((_, n) => ({ n, ms: startMs + Math.round((n * 1000) / 3) })));
+});
+
+test("rate goes on from a start of format 1", async () => {
+  const checkpoint = newFolder();
+  fs.cpSync(`${import.meta.dirname}/fixtures/rate-v1`, `${checkpoint}/sources/0`, { recursive: true });
+  // So slow a ramp gives no row for all those years.
+  const { query, numbers } = await run(source("rate", { rampUpTime: "100000d" }), checkpoint, NOW);
+  await numbers();
+  expect(query.lastProgress?.sources[0].endOffset).toBeCloseTo(Date.now() / 1000 - 1_700_000_000, -4);
 });
 
 test("rate ramps up by whole steps", async () => {

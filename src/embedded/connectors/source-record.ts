@@ -22,9 +22,7 @@ export async function readRecord<T>(storage: Storage, path: string, isValid: (co
   }
   if (typeof content?.version === "number" && content.version > VERSION) throw tooNewCheckpoint(path, content.version, VERSION);
   if (content?.version !== VERSION || !isValid(content)) throw damagedCheckpoint(`${path} does not hold what it should`);
-  // The checksum is optional in this format version.
   const { crc32: expected, ...record } = content;
-  if (expected !== undefined && expected !== crc32(JSON.stringify(record)))
-    throw damagedCheckpoint(`${path} does not match its checksum`);
+  if (expected !== crc32(JSON.stringify(record))) throw damagedCheckpoint(`${path} does not match its checksum`);
   return content;
 }
