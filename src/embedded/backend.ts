@@ -99,7 +99,9 @@ class EmbeddedBackend implements Backend {
   }
 
   startQuery(spec: QuerySpec, options?: CallOptions): Promise<QueryHandle> {
-    return this.#act(options, async ({ catalog, workspace }) => {
+    // Functions such as from_json go on giving notices while the query runs, and those are the query's.
+    let takeNotice = options?.onNotice;
+    return this.#act({ ...options, onNotice: (notice) => takeNotice?.(notice) }, async ({ catalog, workspace }) => {
       const { relation } = await analyze(spec.plan, catalog, workspace);
       if (!isStreaming(relation))
         throw new SparkError(
@@ -114,6 +116,7 @@ class EmbeddedBackend implements Backend {
       }
       const { startQuery } = await import("./streaming/index.js");
       const query = await startQuery({ spec, relation, engine: this.#engine, settings: workspace.settings, catalog });
+      takeNotice = (notice) => query.post(notice);
       this.#queries.add(query);
       query.subscribe((event) => event.kind === "terminated" && this.#queries.delete(query));
       return query;

@@ -34,6 +34,16 @@ test("it names an input that holds the watermark back", () =>
     says("WINDOWS_HELD", /holds 1 window .* It is at/),
   ));
 
+test("from_json's nulls are explained", () =>
+  runScript(
+    session,
+    { build: (a) => a.select(F.from_json("k", "n INT")) },
+    add([100, '{"n":1}', 1]),
+    isSilent("FROM_JSON_NULLS"),
+    add([100, '{"N":1}', 1]),
+    says("FROM_JSON_NULLS", /only nulls .* the key "N"/),
+  ));
+
 test("late rows are counted over the whole run", () =>
   runScript(
     session,

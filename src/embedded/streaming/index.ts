@@ -1,7 +1,7 @@
 /** Streaming queries on the embedded engine. `docs/streaming.md` has the rules that they follow. */
 
 import { clockNamed, MANUAL_CLOCK } from "../../plan/clock.js";
-import type { QueryHandle, QuerySpec } from "../../plan/streaming.js";
+import type { QuerySpec } from "../../plan/streaming.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { StreamContext, StreamSource } from "../connectors/connector.js";
 import type { Engine } from "../engine/engine.js";
@@ -80,7 +80,7 @@ async function assemble({ spec, relation, engine, settings, catalog }: QueryRequ
   return query;
 }
 
-export async function startQuery(request: QueryRequest): Promise<QueryHandle> {
+export async function startQuery(request: QueryRequest): Promise<StreamingQuery> {
   const owner = await Workspace.open(request.engine, request.settings);
   try {
     const query = await assemble(request, owner);

@@ -73,6 +73,10 @@ export class StreamingQuery implements QueryHandle {
     this.#ended = new Promise((resolve) => setImmediate(resolve)).then(() => this.#live());
   }
 
+  post(notice: Notice): void {
+    this.#parts.board.post(notice);
+  }
+
   /** Ends an idle query's wait for its next poll. */
   wake(): void {
     this.#nap.abort(null);
