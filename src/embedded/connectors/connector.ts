@@ -16,6 +16,8 @@ export interface Scan {
    * physical types. With no positions it selects any one column. `INPUT_FILE` asks for each row's file URI.
    */
   select(positions: readonly number[], workspace: Workspace): Promise<string>;
+  /** How many rows the last `select` has, if preparing it has shown that. */
+  rowCount?(): number | undefined;
   /** After a statement that read it has failed: true if `select` will now take a more careful way, so that it is worth a retry. */
   recover?(error: unknown): boolean;
   /** Frees a memory table once the catalog no longer holds it. */

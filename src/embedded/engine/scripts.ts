@@ -72,9 +72,14 @@ export class ScriptRegistry {
   }
 }
 
-function runChunk({ fn, args, type, takesNulls }: Script, input: DataChunk, output: Vector): void {
+function runChunk({ fn, overVectors, args, type, takesNulls }: Script, input: DataChunk, output: Vector): void {
   const count = duckdb.data_chunk_get_size(input);
-  const columns = args.map((arg, i) => readVector(duckdb.data_chunk_get_vector(input, i + 1), arg.type, count));
+  const vectors = args.map((_, i) => duckdb.data_chunk_get_vector(input, i + 1));
+  if (overVectors) {
+    overVectors(vectors, output, count);
+    return;
+  }
+  const columns = args.map((arg, i) => readVector(vectors[i], arg.type, count));
   const results = new Array<Datum>(count);
   const row = new Array<Datum>(args.length);
   for (let r = 0; r < count; r++) {

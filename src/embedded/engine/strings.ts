@@ -10,18 +10,29 @@ const LONGEST_INLINE = 12;
 /** Less than a page, so the bytes between two strings are on a page that one of them is on, and can be read. */
 const WIDEST_GAP = 256;
 /** A part of a JavaScript string keeps the whole alive. */
-const LONGEST_RUN = 1 << 13;
+const LONGEST_DECODED_RUN = 1 << 13;
+/** Small enough to stay in the processor's cache. */
+const LONGEST_LENT_RUN = 1 << 17;
 const MOST_CHARACTERS_AT_ONCE = 1 << 24;
 
 function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+interface Run {
+  readonly first: number;
+  readonly last: number;
+  readonly start: number;
+  readonly bytes: Buffer;
+}
+
 class Cells {
   readonly data: Buffer;
   readonly #view: DataView;
+  readonly #count: number;
 
   constructor(vector: Vector, count: number) {
+    this.#count = count;
     this.data = asBuffer(duckdb.vector_get_data(vector, count * CELL_BYTES));
     this.#view = new DataView(this.data.buffer, this.data.byteOffset, this.data.byteLength);
   }
@@ -33,6 +44,25 @@ class Cells {
   /** The low or the high 32 bits of a long string's address. */
   address(row: number, half: 0 | 1): number {
     return this.#view.getUint32(row * CELL_BYTES + 8 + 4 * half, true);
+  }
+
+  /**
+   * The long string of the row `first`, and those of the next rows while they lie side by side within `longest` bytes. `isSound`
+   * tells the rows that cannot hold garbage. `start` is the low half of the address of `bytes`.
+   */
+  run(first: number, longest: number, isSound: (row: number) => boolean): Run {
+    const start = this.address(first, 0);
+    let end = start + this.length(first);
+    let last = first;
+    for (; last + 1 < this.#count && isSound(last + 1); last++) {
+      const length = this.length(last + 1);
+      if (length <= LONGEST_INLINE) continue;
+      const from = this.address(last + 1, 0);
+      const isNear = this.address(last + 1, 1) === this.address(first, 1) && from >= start && from <= end + WIDEST_GAP;
+      if (!isNear || from + length - start > longest) break;
+      end = Math.max(end, from + length);
+    }
+    return { first, last, start, bytes: this.pointee(first, end - start) };
   }
 
   /** Borrows `length` bytes from the start of a long string. */
@@ -51,32 +81,42 @@ export function binaryReader(vector: Vector, count: number): (row: number) => Ui
   };
 }
 
-/** Long strings that lie side by side are fetched and decoded together. `isSound` tells the rows that cannot hold garbage. */
+/** Long strings that lie side by side are fetched and decoded together. */
 export function stringReader(vector: Vector, count: number, isSound: (row: number) => boolean): (row: number) => string {
   const cells = new Cells(vector, count);
-  let run = { first: 0, last: -1, start: 0, bytes: cells.data, ascii: undefined as string | undefined };
-  const fetchRun = (first: number): typeof run => {
-    const start = cells.address(first, 0);
-    let end = start + cells.length(first);
-    let last = first;
-    for (; last + 1 < count && isSound(last + 1); last++) {
-      const length = cells.length(last + 1);
-      if (length <= LONGEST_INLINE) continue;
-      const from = cells.address(last + 1, 0);
-      const isNear = cells.address(last + 1, 1) === cells.address(first, 1) && from >= start && from <= end + WIDEST_GAP;
-      if (!isNear || from + length - start > LONGEST_RUN) break;
-      end = Math.max(end, from + length);
-    }
-    const bytes = cells.pointee(first, end - start);
-    return { first, last, start, bytes, ascii: isAscii(bytes) ? bytes.toString("latin1") : undefined };
-  };
+  let run: Run = { first: 0, last: -1, start: 0, bytes: cells.data };
+  let ascii: string | undefined;
   return (row) => {
     const length = cells.length(row);
     if (length <= LONGEST_INLINE) return cells.data.toString("utf8", row * CELL_BYTES + 4, row * CELL_BYTES + 4 + length);
-    if (row < run.first || row > run.last) run = fetchRun(row);
+    if (row < run.first || row > run.last) {
+      run = cells.run(row, LONGEST_DECODED_RUN, isSound);
+      ascii = isAscii(run.bytes) ? run.bytes.toString("latin1") : undefined;
+    }
     const at = cells.address(row, 0) - run.start;
-    return run.ascii?.slice(at, at + length) ?? run.bytes.toString("utf8", at, at + length);
+    return ascii?.slice(at, at + length) ?? run.bytes.toString("utf8", at, at + length);
   };
+}
+
+/** Lends all rows' bytes, in order and several rows at a time. `spans` has each row's start and length. A null is empty. */
+export function lendStrings(
+  vector: Vector,
+  count: number,
+  isValid: (row: number) => boolean,
+  take: (bytes: Uint8Array, spans: Int32Array) => void,
+): void {
+  const cells = new Cells(vector, count);
+  const spans = new Int32Array(2 * count);
+  const isLong = (row: number): boolean => isValid(row) && cells.length(row) > LONGEST_INLINE;
+  for (let row = 0; row < count; ) {
+    const first = row;
+    const run = isLong(first) ? cells.run(first, LONGEST_LENT_RUN, isLong) : undefined;
+    for (; row < count && (run ? row <= run.last : !isLong(row)); row++) {
+      spans[2 * row] = run ? cells.address(row, 0) - run.start : (row - first) * CELL_BYTES + 4;
+      spans[2 * row + 1] = isValid(row) ? cells.length(row) : 0;
+    }
+    take(run?.bytes ?? cells.data.subarray(first * CELL_BYTES, row * CELL_BYTES), spans.subarray(2 * first, 2 * row));
+  }
 }
 
 /** Copies `bytes` to the vector's own heap as one string, and returns the halves of its address. */

@@ -126,11 +126,25 @@ function dataOf(vector: Vector, bytes: number): Buffer {
   return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 }
 
+/** One bit for each row, clear for null. Null if no row is. */
+export function validityOf(vector: Vector, count: number): Uint8Array | null {
+  return duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
+}
+
+export function isSet(validity: Uint8Array | null, row: number): boolean {
+  return !validity || (validity[row >> 3] & (1 << (row & 7))) !== 0;
+}
+
+export function setValidity(vector: Vector, validity: Uint8Array): void {
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer as ArrayBuffer, validity.byteOffset, validity.length);
+}
+
 /** Reads row by row on demand, because the children of null lists and structs may hold garbage. */
 function readerOf(vector: Vector, type: DataType, count: number, isChild = true): (row: number) => Datum {
   if (count === 0 || type.kind === "null") return () => null;
-  const validity: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
-  const isValid = (row: number): boolean => !validity || (validity[row >> 3] & (1 << (row & 7))) !== 0;
+  const validity = validityOf(vector, count);
+  const isValid = (row: number): boolean => isSet(validity, row);
   const read = validReader(vector, type, count, (row) => !isChild && isValid(row));
   return validity ? (row) => (isValid(row) ? read(row) : null) : read;
 }
@@ -178,8 +192,7 @@ function writeValidity(vector: Vector, values: readonly Datum[]): void {
   if (!values.includes(null)) return;
   const validity = new Uint8Array(Math.ceil(values.length / 64) * 8).fill(0xff);
   for (let row = 0; row < values.length; row++) if (values[row] === null) validity[row >> 3] &= ~(1 << (row & 7));
-  duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
+  setValidity(vector, validity);
 }
 
 function writeLists(vector: Vector, elementType: DataType, values: readonly (DatumRow | null)[]): void {

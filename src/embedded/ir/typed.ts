@@ -1,3 +1,4 @@
+import type { Vector } from "@duckdb/node-bindings";
 import type { Datum } from "../../plan/datum.js";
 import type { DataType } from "../../plan/types.js";
 import type { EventTimeMark, Relation } from "./relation.js";
@@ -38,6 +39,8 @@ export interface Script extends Common {
   readonly kind: "script";
   readonly fn: (...args: never[]) => Datum;
   readonly args: readonly Typed[];
+  /** Does the work of `fn` for a whole chunk of rows, on DuckDB's own memory. */
+  readonly overVectors?: (args: readonly Vector[], result: Vector, count: number) => void;
   /** When false, a null argument gives null without a call. */
   readonly takesNulls: boolean;
   readonly volatile?: boolean;

@@ -2,10 +2,10 @@
  * Lets an aggregation count its source's rows and event times in the statement that aggregates them, so that the source is read
  * once and never put in a table. Filters become a flag, which leaves every row of the source there to be counted.
  */
-import { BOOLEAN } from "../../plan/types.js";
+import { BOOLEAN, LONG } from "../../plan/types.js";
 import { columnName } from "../engine/physical.js";
 import type { Workspace } from "../engine/workspace.js";
-import { columnOf, sql } from "../ir/build.js";
+import { columnOf, newField, sql } from "../ir/build.js";
 import type { AggregateRelation, Field, Relation, StreamRelation, WatermarkRelation } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
 import {
@@ -44,7 +44,6 @@ interface Flagged {
   readonly relation: Relation;
   /** False for a row that a filter rejected. Such a row's other columns are null. */
   readonly passes: Field | undefined;
-  readonly watermark: { readonly node: WatermarkRelation; readonly micros: Field } | undefined;
 }
 
 async function passing(groups: Relation, workspace: Workspace, passes?: Field): Promise<string> {
@@ -74,10 +73,11 @@ function flaggablePart(plan: Relation): Relation | undefined {
     : undefined;
 }
 
-function flagRows(plan: Relation, source: Relation): Flagged {
+/** If the plan has a watermark, its event times become the column `micros`. */
+function flagRows(plan: Relation, source: Relation, micros: Field): Flagged {
   let relation = source;
   let passes: Flagged["passes"];
-  let watermark: Flagged["watermark"];
+  const extras: Field[] = [];
   // Nothing is evaluated for a rejected row, since it may fail on it.
   const ifPassed = (value: Typed): Typed => (passes ? sql(value.type)`CASE WHEN ${columnOf(passes)} THEN ${value} END` : value);
   const add = (value: Typed): Field => {
@@ -90,7 +90,10 @@ function flagRows(plan: Relation, source: Relation): Flagged {
   for (const node of relationsOf(plan).reverse()) {
     if (node.kind === "filter") guarded.clear();
     if (node.kind === "filter") passes = add(sql(BOOLEAN)`${ifPassed(node.condition)} IS TRUE`);
-    if (node.kind === "watermark") watermark = { node, micros: add(ifPassed(eventMicros(node.column))) };
+    if (node.kind === "watermark") {
+      relation = extend(relation, [{ field: micros, value: ifPassed(eventMicros(node.column)) }]);
+      extras.push(micros);
+    }
     if (node.kind !== "project") continue;
     const added = node.columns.filter(({ field, value }) => value.kind !== "column" || value.id !== field.id);
     for (const { field, value } of added) if (value.kind !== "column" || guarded.has(value.id)) guarded.add(field.id);
@@ -99,11 +102,11 @@ function flagRows(plan: Relation, source: Relation): Flagged {
       added.map(({ field, value }) => ({ field, value: value.kind === "column" ? value : ifPassed(value) })),
     );
   }
-  const extras = [passes, watermark?.micros].filter((field) => field !== undefined).map(passThrough);
+  if (passes) extras.push(passes);
   const columns = plan.output.map((field) =>
     guarded.has(field.id) ? passThrough(field) : { field, value: ifPassed(columnOf(field)) },
   );
-  return { relation: project(relation, [...columns, ...extras]), passes, watermark };
+  return { relation: project(relation, [...columns, ...extras.map(passThrough)]), passes };
 }
 
 /** Rejected rows form a group of their own, unless there are no keys: that one group must exist regardless. */
@@ -150,23 +153,40 @@ async function selectThroughBuffer(
     ${await passing(replacing(node, part, passed), workspace)} UNION ALL BY NAME SELECT ${counts.join(", ")}, false AS passes FROM source`;
 }
 
+/** Where the source knows how many rows it has, and nothing else is tallied, the aggregation runs as it was written. */
+async function selectCounted(
+  node: AggregateRelation,
+  [{ field }]: readonly Tally[],
+  rowCount: number,
+  workspace: Workspace,
+): Promise<string> {
+  return `${await passing(node, workspace)} UNION ALL BY NAME SELECT CAST(${rowCount} AS DOUBLE) AS ${columnName(field)}, false AS passes`;
+}
+
 /** Undefined if the aggregation's input must be computed and counted on its own. */
 export function meteredInput({ input, groupingSets }: AggregateRelation, meter: Meter): AggregateInput | undefined {
   const part = flaggablePart(input);
   if (!part) return undefined;
   const leaf = relationsOf(part).at(-1) as StreamRelation;
-  const flagged = flagRows(part, meter.read(leaf));
-  const { watermark } = flagged;
-  const tallies = [rowTally(), ...(watermark ? eventTimeTallies(columnOf(watermark.micros)) : [])];
+  const source = meter.read(leaf);
+  const watermark = relationsOf(part).find((node) => node.kind === "watermark");
+  const micros = newField("micros", LONG);
+  const tallies = [rowTally(), ...(watermark ? eventTimeTallies(columnOf(micros)) : [])];
   return {
     tallies,
-    select: (node, workspace) =>
-      part === input && !groupingSets
+    async select(node, workspace) {
+      const rows = rowsFrom(`(${await workspace.compile(source)})`, source.output);
+      const rowCount = source.kind === "scan" && !watermark ? source.scan.rowCount?.() : undefined;
+      if (rowCount !== undefined && part !== input)
+        return selectCounted(replacing(node, leaf, rows) as AggregateRelation, tallies, rowCount, workspace);
+      const flagged = flagRows(part, rows, micros);
+      return part === input && !groupingSets
         ? selectInOnePass(node, flagged, tallies, workspace)
-        : selectThroughBuffer(node, part, flagged, tallies, workspace),
+        : selectThroughBuffer(node, part, flagged, tallies, workspace);
+    },
     report([rows = 0, ...times]) {
       meter.counted(leaf, rows);
-      if (watermark) meter.observed(watermark.node, eventTimesOf(times));
+      if (watermark) meter.observed(watermark, eventTimesOf(times));
     },
   };
 }

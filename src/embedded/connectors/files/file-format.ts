@@ -23,8 +23,26 @@ export interface FileRead {
   readonly workspace: Workspace;
 }
 
-/** Gives a `SELECT` of the columns at `positions`, called `d0`, `d1` and so on, in the order of the files and their rows. */
-export type FileReader = (read: FileRead) => Promise<string>;
+export interface FileRows {
+  /** A `SELECT` of the columns at `positions`, called `d0`, `d1` and so on, in the order of the files and their rows. */
+  readonly select: string;
+  /** Set if it is known without running the `SELECT`. */
+  readonly rowCount?: number;
+}
+
+export type FileReader = (read: FileRead) => Promise<FileRows>;
+
+/** The `SELECT` of `FileRows`. `from` is a call of one of DuckDB's readers, and `fileNumber` takes an index into its list. */
+export function selectColumns(
+  columns: readonly Typed[],
+  from: string,
+  { numbersFiles, workspace }: FileRead,
+  fileNumber = (index: string): string => index,
+): string {
+  const selected = columns.map((column, i) => `${workspace.expression(column)} AS d${i}`);
+  if (numbersFiles) selected.push(`${fileNumber("CAST(file_index AS BIGINT)")} AS file_number`);
+  return `SELECT ${selected.join(", ") || "1"} FROM ${from}`;
+}
 
 export interface FileWriter {
   /** With its dots: `.snappy.parquet`. */

@@ -7,10 +7,12 @@ import { type JsonOptions, jsonOptions } from "../../formats/json/options.js";
 import { loosePattern, type PatternStyle, suspectPattern, tidyPattern } from "../../formats/json/patterns.js";
 import { JsonPrinter } from "../../formats/json/print.js";
 import { jsonRowReader } from "../../formats/json/read.js";
+import { scannedReadings } from "../../formats/json/scanned.js";
 import { epochSpelling, isNativeShape, jsonCarrier, jsonSpelling } from "../../formats/json/spellings.js";
 import { type JsonNode, parseJson } from "../../formats/json/syntax.js";
 import { modeRule, parsedFields, unreadable } from "../../formats/record.js";
 import { constant } from "../../ir/build.js";
+import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import type { FileFormat, FileRead, FileReader } from "./file-format.js";
 import type { Findings } from "./findings.js";
@@ -31,6 +33,7 @@ import {
 } from "./lines/select.js";
 import { type Framing, WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
+import { type ScannedColumns, selectScanned } from "./quick/select.js";
 import { readerColumn } from "./reader-columns.js";
 
 function framingOf(file: PlainFile, options: JsonOptions): Framing {
@@ -41,7 +44,36 @@ function isLineByLine(options: JsonOptions): boolean {
   return !options.multiLine && isUsualLineSep(options.lineSep);
 }
 
-/** `first` is the first record. Most others will have its keys in its order, and its way of writing timestamps. */
+/** The timestamps that the first record writes as numbers. Most others will too. */
+function epochFields(fields: readonly StructField[], first: JsonNode | undefined): Set<StructField> {
+  const isInteger = (name: string): boolean =>
+    first?.keys.some((key, i) => key === name && first.items[i].kind === "integer") ?? false;
+  return new Set(fields.filter(({ name, type }) => type.kind === "timestamp" && isInteger(name)));
+}
+
+/** Each of `wanted`, given the values of the `parsed` fields. The column for corrupt records is null. */
+function wantedColumns(
+  wanted: readonly StructField[],
+  parsed: readonly StructField[],
+  carried: readonly { readonly convert?: (value: Typed) => Typed }[],
+): Typed[] {
+  return wanted.map((field) => {
+    const at = parsed.indexOf(field);
+    return at < 0 ? constant(null, STRING) : (carried[at].convert?.(readerColumn(at)) ?? readerColumn(at));
+  });
+}
+
+function scannedJson(
+  wanted: readonly StructField[],
+  first: JsonNode | undefined,
+  options: JsonOptions,
+): ScannedColumns | undefined {
+  const parsed = parsedFields(wanted, options);
+  const readings = scannedReadings(parsed, options, epochFields(parsed, first));
+  return readings && { fields: readings.map(({ field }) => field), columns: wantedColumns(wanted, parsed, readings) };
+}
+
+/** `first` is the first record. Most others will have its keys in its order. */
 function cleanJson(
   schema: StructType,
   wanted: readonly StructField[],
@@ -51,11 +83,7 @@ function cleanJson(
 ): CleanJson {
   const read = structOf(parsedFields(wanted, options));
   const sample = first?.keys.map((key, i) => ({ key, kind: first.items[i].kind })) ?? [];
-  const epochs = new Set(
-    read.fields.filter(
-      ({ name, type }) => type.kind === "timestamp" && sample.some(({ key, kind }) => key === name && kind === "integer"),
-    ),
-  );
+  const epochs = epochFields(read.fields, first);
   const style: PatternStyle = {
     engine: "v8",
     scalar: (type, field) => (field && epochs.has(field) ? epochSpelling(type) : jsonSpelling(type, options)).pattern,
@@ -73,10 +101,7 @@ function cleanJson(
   return {
     patterns: lines.map((line) => linesPattern(line, options.lineSep ?? "\\r?\\n")),
     keys: read.fields.map((field, i) => [field.name, carried[i].sqlType]),
-    columns: wanted.map((field) => {
-      const at = read.fields.indexOf(field);
-      return carried[at]?.convert?.(readerColumn(at)) ?? constant(null, STRING);
-    }),
+    columns: wantedColumns(wanted, read.fields, carried),
   };
 }
 
@@ -132,6 +157,9 @@ function jsonReader(schema: StructType, options: JsonOptions): FileReader {
       isNativeShape(wanted) &&
       !hidesFileNumber;
     const first = isNative ? await firstObject(files, wanted, read) : undefined;
+    const scanned = isNative && options.lineSep !== "\r\n" && scannedJson(wanted.fields, first, options);
+    const quick = scanned && (await selectScanned(files, scanned, read));
+    if (quick) return quick;
     const key = JSON.stringify([positions, isNative && care, first?.keys, first?.items.map((item) => item.kind)]);
     const native = cached(natives, key, () =>
       jsonLines(wanted, isNative ? cleanJson(schema, wanted.fields, first, options, care === "suspicious") : undefined),

@@ -9,6 +9,7 @@ import { storageFor } from "../../storage/index.js";
 import type { FileInfo, Storage } from "../../storage/storage.js";
 import { expandGlob, globPattern, isGlob } from "./glob.js";
 import { nameOf, parentOf, partitionOf } from "./partitions.js";
+import { readSinkLog } from "./sink-log.js";
 
 export interface Listing {
   /** By path within each root. */
@@ -18,8 +19,6 @@ export interface Listing {
   /** Files that Spark passes over, because they lie in other folders than the rest. */
   readonly skipped: readonly FileInfo[];
 }
-
-const SINK_LOG_FOLDER = "_spark_metadata";
 
 export function isHidden(name: string): boolean {
   return name.startsWith(".") || (name.startsWith("_") && !name.includes("=")) || name.endsWith("._COPYING_");
@@ -36,11 +35,8 @@ async function addFilesUnder(folder: string, storage: Storage, files: FileInfo[]
 
 async function filesOf(target: FileInfo, storage: Storage): Promise<readonly FileInfo[]> {
   if (!target.isFolder) return isHidden(nameOf(target.path)) ? [] : [target];
-  if (await storage.stat(`${target.path}/${SINK_LOG_FOLDER}`)) {
-    const { readSinkLog } = await import("./sink-log.js");
-    const logged = await readSinkLog(target.path, storage);
-    if (logged) return logged;
-  }
+  const logged = await readSinkLog(target.path, storage);
+  if (logged) return logged;
   const files: FileInfo[] = [];
   await addFilesUnder(target.path, storage, files);
   return files;

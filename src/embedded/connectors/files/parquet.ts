@@ -19,7 +19,7 @@ import { typeFromJson, typeToJson } from "../../formats/type-json.js";
 import type { Settings } from "../../settings.js";
 import { sameName } from "./columns.js";
 import { chooseCodec } from "./compression.js";
-import type { FileFormat, FileRead, LocalFile } from "./file-format.js";
+import { type FileFormat, type FileRead, type FileRows, type LocalFile, selectColumns } from "./file-format.js";
 import { fileList } from "./local-files.js";
 import { parquetSchema, type SchemaElement, SPARK_SCHEMA_KEY, withSparkTypes } from "./parquet-schema.js";
 import { ParquetReading, toParquet } from "./parquet-values.js";
@@ -87,7 +87,8 @@ function merge(a: DataType, b: DataType, settings: Settings): DataType {
 }
 
 /** One `SELECT` for each run of files that have the same schema. */
-async function select(schema: StructType, { files, positions, numbersFiles, workspace }: FileRead): Promise<string> {
+async function select(schema: StructType, read: FileRead): Promise<FileRows> {
+  const { files, positions, workspace } = read;
   const elements = await elementsOf(files, workspace);
   const signatures = elements.map((file) => JSON.stringify(file.slice(1)));
   const starts = [...files.keys()].filter((i) => signatures[i] !== signatures[i - 1]);
@@ -95,20 +96,17 @@ async function select(schema: StructType, { files, positions, numbersFiles, work
   for (const [run, start] of starts.entries()) {
     const stored = parquetSchema(elements[start], true).fields;
     const reading = new ParquetReading(files[start].path, workspace.settings);
-    const columns = positions.map((position, i) => {
-      const value = reading.field(schema.fields[position], stored, (index) => readerColumn(index, stored[index].type));
-      return `${workspace.expression(value)} AS d${i}`;
-    });
-    if (numbersFiles) columns.push(`CAST(file_index AS BIGINT) + ${start} AS file_number`);
+    const columns = positions.map((position) =>
+      reading.field(schema.fields[position], stored, (index) => readerColumn(index, stored[index].type)),
+    );
     const list = await fileList(
       files.slice(start, starts[run + 1]).map((file) => file.local),
       workspace,
     );
-    selects.push(
-      `SELECT ${columns.join(", ") || "1"} FROM read_parquet(${list}, hive_partitioning = false) ${readerAlias(stored.length)}`,
-    );
+    const from = `read_parquet(${list}, hive_partitioning = false) ${readerAlias(stored.length)}`;
+    selects.push(selectColumns(columns, from, read, (index) => `${index} + ${start}`));
   }
-  return selects.join(" UNION ALL ");
+  return { select: selects.join(" UNION ALL ") };
 }
 
 export function parquetFormat(options: Options, settings: Settings): FileFormat {

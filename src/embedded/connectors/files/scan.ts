@@ -53,7 +53,9 @@ async function valuesByFile(
 export function scanFiles(layout: FileLayout, listed: readonly FileInfo[]): Scan {
   const { schema, partitionFields } = layout;
   let care: Care = "quick";
+  let rowCount: number | undefined;
   const select = async (positions: readonly number[], workspace: Workspace): Promise<string> => {
+    rowCount = undefined;
     const files = await fetchFiles(listed, flag(layout.options, "ignoreMissingFiles", false), workspace);
     if (files.length === 0)
       return `SELECT ${positions.map((at) => literalSql(null, typeAt(layout, at))).join(", ") || "1"} WHERE false`;
@@ -61,13 +63,14 @@ export function scanFiles(layout: FileLayout, listed: readonly FileInfo[]): Scan
     const numbersFiles = positions.some((at) => !inFiles.includes(at));
     const findings = new Findings();
     const rows = await layout.reader({ files, positions: inFiles, numbersFiles, care, findings, workspace });
+    rowCount = rows.rowCount;
     for (const notice of findings.notices()) workspace.notify(notice);
     const columns: string[] = [];
     for (const at of positions) {
       const values = inFiles.includes(at) ? undefined : await valuesByFile(layout, at, files, workspace);
       columns.push(values ? `(${literalSql(values, arrayOf(typeAt(layout, at)))})[file_number + 1]` : `d${inFiles.indexOf(at)}`);
     }
-    return `SELECT ${columns.join(", ") || "1"} FROM (${rows})`;
+    return `SELECT ${columns.join(", ") || "1"} FROM (${rows.select})`;
   };
   const recover = (error: unknown): boolean => {
     const cause = (error as Error | undefined)?.cause;
@@ -76,5 +79,5 @@ export function scanFiles(layout: FileLayout, listed: readonly FileInfo[]): Scan
     return Boolean(next);
   };
   const description = `${layout.format}, ${listed.length === 1 ? listed[0].path : `${listed.length} files`}`;
-  return { schema, description, hasFiles: true, select, recover };
+  return { schema, description, hasFiles: true, select, recover, rowCount: () => rowCount };
 }

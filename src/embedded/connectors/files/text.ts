@@ -9,14 +9,17 @@ import type { FileFormat } from "./file-format.js";
 import { readCsv } from "./lines/delimited.js";
 import type { LinePlan, NativeRead } from "./lines/line-plan.js";
 import { isUsualLineSep, lineFraming, linesPattern, plainFiles, selectLines } from "./lines/select.js";
-import { type Pattern, WHOLE_FILE } from "./lines/walk.js";
+import { WHOLE_FILE } from "./lines/walk.js";
 import { lineWriter } from "./lines/writer.js";
+import { selectPlainLines } from "./quick/select.js";
 import { readerColumn, readerColumnName } from "./reader-columns.js";
 
 /** DuckDB reads each line as one CSV value, up to a separator that no clean line has. Another mark starts a line in hex. */
 const [SEPARATOR, IN_HEX] = ["\x01", "\x02"];
 const MARKS = `\r\0${SEPARATOR}${IN_HEX}`;
-const PATTERNS: Readonly<Record<string, Pattern>> = { "\n": { lacking: MARKS }, "\r\n": linesPattern(`[^\n${MARKS}]*`, "\r\n") };
+const PATTERNS: Readonly<Record<string, RegExp>> = Object.fromEntries(
+  ["\n", "\r\n"].map((lineEnd) => [lineEnd, linesPattern(`[^\n${MARKS}]*`, lineEnd)]),
+);
 
 function nativeText(width: number, hasCleanLines: boolean): NativeRead {
   const text = readerColumn(0);
@@ -50,8 +53,11 @@ export function textFormat(options: Options): FileFormat {
     reader(schema) {
       checkOneColumn(schema);
       return async (read) => {
+        const files = await plainFiles(read.files, { encoding: option(options, "encoding"), lineSep }, read.workspace);
+        const native = nativeText(read.positions.length, isSplittable && read.care !== "careful");
+        const plain = isSplittable && lineSep !== "\r\n" ? await selectPlainLines(files, native, read) : undefined;
         const plan: LinePlan = {
-          native: nativeText(read.positions.length, isSplittable && read.care !== "careful"),
+          native,
           isSplittable,
           framing: (file) => (wholeText ? WHOLE_FILE : lineFraming(file, lineSep)),
           parser: (file) => ({
@@ -62,11 +68,7 @@ export function textFormat(options: Options): FileFormat {
             },
           }),
         };
-        return selectLines(
-          await plainFiles(read.files, { encoding: option(options, "encoding"), lineSep }, read.workspace),
-          plan,
-          read,
-        );
+        return plain ?? selectLines(files, plan, read);
       };
     },
     writer(schema, [value]) {

@@ -1,7 +1,7 @@
-import duckdb, { type Vector } from "@duckdb/node-bindings";
+import type { Vector } from "@duckdb/node-bindings";
 import type { RecordBlock } from "../../../clients/kafka/records/block.js";
 import { writeSpans } from "../../engine/strings.js";
-import { CHUNK_ROWS } from "../../engine/vectors.js";
+import { CHUNK_ROWS, setValidity } from "../../engine/vectors.js";
 
 const validity = new Uint8Array(CHUNK_ROWS / 8);
 
@@ -15,7 +15,5 @@ export function writeBlockSpans(vector: Vector, { bytes, length, count }: Record
     validity[row >> 3] &= ~(1 << (row & 7));
     hasNulls = true;
   }
-  if (!hasNulls) return;
-  duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
+  if (hasNulls) setValidity(vector, validity);
 }

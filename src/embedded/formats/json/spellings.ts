@@ -20,6 +20,7 @@ export const JSON_NUMBER = String.raw`-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d\d
 const CANONICAL_NUMBER = String.raw`0|-?[1-9]\d*|-?${wholePattern(7)}\.(?:\d{0,2}[1-9]|0)`;
 /** Ten digits come first and are spelt out, because V8 is slow at counting. */
 const EPOCH_SECONDS = String.raw`[1-9]${"\\d".repeat(9)}|${wholePattern(9)}|[1-9]\d{10,11}|-${wholePattern(12)}`;
+export const LARGEST_EPOCH_SECONDS = 10n ** 12n - 1n;
 /** A double, which is how DuckDB holds a JSON fraction, keeps this many digits. */
 const DOUBLE_DIGITS = 15;
 /** Patterns grow with nesting, and some double with each level. */

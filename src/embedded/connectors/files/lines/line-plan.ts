@@ -1,7 +1,7 @@
 import type { DatumRow } from "../../../../plan/datum.js";
 import type { Typed } from "../../../ir/typed.js";
 import type { PlainFile } from "./decode.js";
-import type { Framing, Pattern } from "./walk.js";
+import type { Framing } from "./walk.js";
 
 /** The files as DuckDB gets them. */
 export interface Prepared {
@@ -16,7 +16,7 @@ export interface Prepared {
 /** How DuckDB reads lines that are known to be clean, and rows that were parsed here, from the same files. */
 export interface NativeRead {
   /** For the lines that DuckDB may have as they are. */
-  patterns(lineEnd: string): readonly Pattern[];
+  patterns(lineEnd: string): readonly RegExp[];
   /** Set if DuckDB skips each file's first line: which headers it may be left to skip, and what stands in for another. */
   readonly header?: { readonly pattern: RegExp; readonly standIn: string };
   /** A row that was parsed here, as a line without its ending. */

@@ -6,7 +6,7 @@ import { type StructType, structOf } from "../../../../plan/types.js";
 import type { Workspace } from "../../../engine/workspace.js";
 import type { TextOptions } from "../../../formats/options.js";
 import { asBytes } from "../../../formats/spellings.js";
-import type { FileRead, LocalFile } from "../file-format.js";
+import { type FileRead, type FileRows, type LocalFile, selectColumns } from "../file-format.js";
 import { fileList } from "../local-files.js";
 import { type PlainFile, plainFile } from "./decode.js";
 import { gather } from "./gather.js";
@@ -74,11 +74,8 @@ export function wantedFields({ fields }: StructType, positions: readonly number[
   return structOf(isOnlyCorrupt ? [...new Set([...wanted, ...fields])] : wanted);
 }
 
-export async function selectLines(
-  files: readonly PlainFile[],
-  plan: LinePlan,
-  { numbersFiles, care, workspace }: FileRead,
-): Promise<string> {
+export async function selectLines(files: readonly PlainFile[], plan: LinePlan, read: FileRead): Promise<FileRows> {
+  const { numbersFiles, care, workspace } = read;
   const { signal } = workspace.options;
   const pieces = await vet(files, plan, signal);
   // Not the workspace's scratch folder, which costs a clean batch time to make and remove.
@@ -105,9 +102,7 @@ export async function selectLines(
     hasParsedRows: mended.some((file) => file.hasParsedRows),
     longestLine: mended.reduce((longest, file) => Math.max(longest, file.longestLine), 0),
   });
-  const selected = columns.map((column, i) => `${workspace.expression(column)} AS d${i}`);
-  if (numbersFiles) selected.push("CAST(file_index AS BIGINT) AS file_number");
-  return `SELECT ${selected.join(", ") || "1"} FROM ${from}`;
+  return { select: selectColumns(columns, from, read) };
 }
 
 const MOST_CACHED = 32;

@@ -21,14 +21,9 @@ export interface Span {
   readonly end: number;
 }
 
-/**
- * Stands for any number of whole records. A regular expression must be sticky. `lacking` takes lines that end in LF and have
- * none of its characters, which is quicker still.
- */
-export type Pattern = RegExp | { readonly lacking: string };
-
 export interface Visitor {
-  patterns(): readonly Pattern[];
+  /** Each is sticky, and stands for any number of whole records. */
+  patterns(): readonly RegExp[];
   /** `bytes` are only lent. */
   matched?(bytes: Buffer): void;
   /** `length` counts the line ending too. Returns false to stop. */
@@ -64,11 +59,7 @@ export function anyLineEnd(usual: string): Framing {
 
 export const WHOLE_FILE: Framing = { lineEnd: "\n", next: () => undefined };
 
-function skip(pattern: Pattern, text: string, from: number): number {
-  if ("lacking" in pattern) {
-    const found = [...pattern.lacking].map((char) => text.indexOf(char, from)).filter((at) => at >= 0);
-    return Math.max(from, text.lastIndexOf("\n", Math.min(text.length, ...found)) + 1);
-  }
+function skip(pattern: RegExp, text: string, from: number): number {
   pattern.lastIndex = from;
   try {
     return pattern.test(text) ? pattern.lastIndex : from;
@@ -78,7 +69,7 @@ function skip(pattern: Pattern, text: string, from: number): number {
   }
 }
 
-function skipMatches(patterns: readonly Pattern[], text: string, from: number, limit: number): number {
+function skipMatches(patterns: readonly RegExp[], text: string, from: number, limit: number): number {
   let at = from;
   for (let i = 0; i < patterns.length && at < limit; i++) {
     at = skip(patterns[i], text, at);

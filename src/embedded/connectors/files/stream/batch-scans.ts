@@ -41,7 +41,8 @@ export class BatchScans {
       return selects.length === 1 ? selects[0] : selects.map((one) => `(${one})`).join(" UNION ALL ");
     };
     const recover = (error: unknown): boolean => (parts ?? []).filter((part) => part.recover?.(error)).length > 0;
-    return { ...scanFiles(this.#first, files), select, recover };
+    const rowCount = (): number | undefined => (parts?.length === 1 ? parts[0].rowCount?.() : undefined);
+    return { ...scanFiles(this.#first, files), select, recover, rowCount };
   }
 
   async #parts(files: readonly FileInfo[], workspace: Workspace): Promise<Scan[]> {
