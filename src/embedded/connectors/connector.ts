@@ -1,4 +1,5 @@
 import type { SaveMode } from "../../plan/backend.js";
+import type { DatumRow } from "../../plan/datum.js";
 import type { Options } from "../../plan/plan.js";
 import type { Notice, OutputMode } from "../../plan/streaming.js";
 import { fieldOf, LONG, STRING, type StructType, structOf, TIMESTAMP } from "../../plan/types.js";
@@ -24,6 +25,16 @@ export interface Scan {
   release?(): void;
   /** Whether `select` takes `INPUT_FILE` and `FILE_METADATA`. */
   readonly hasFiles?: boolean;
+  readonly partitions?: Partitions;
+}
+
+/** The columns of a scan that have one value throughout each of its files. */
+export interface Partitions {
+  readonly positions: readonly number[];
+  /** A row for each file. */
+  values(positions: readonly number[], settings: Settings): DatumRow[];
+  /** The scan of these files alone. */
+  only(fileNumbers: ReadonlySet<number>): Scan;
 }
 
 export const INPUT_FILE = -1;

@@ -8,6 +8,7 @@ import type { Notice } from "../../plan/streaming.js";
 import { type DataType, sqlString } from "../../plan/types.js";
 import { type CompileContext, compileExpression } from "../compiler/expression.js";
 import { literalSql } from "../compiler/literal.js";
+import { withoutRejectedPartitions } from "../compiler/partitions.js";
 import { prune } from "../compiler/prune.js";
 import { compileRelation, scansOf } from "../compiler/relation.js";
 import type { Scan } from "../connectors/connector.js";
@@ -76,7 +77,9 @@ export class Workspace {
 
   /** A `SELECT` of the relation's output, in order, with each column called `c<id>`. Compile before any `BEGIN`. */
   async compile(relation: Relation): Promise<string> {
-    const pruned = prune(relation);
+    // Not `collect`, which would forget the scans of a recovery that is under way.
+    const evaluate = async (query: Relation): Promise<DatumRow[]> => this.rows(await this.compile(query), typesOf(query));
+    const pruned = await withoutRejectedPartitions(prune(relation), { settings: this.settings, evaluate });
     const selects = new Map<ScanRelation, string>();
     for (const leaf of scansOf(pruned)) {
       this.#scans.add(leaf.scan);
@@ -116,8 +119,7 @@ export class Workspace {
 
   /** All rows of a relation. */
   collect(relation: Relation): Promise<DatumRow[]> {
-    const types = relation.output.map((field) => field.type);
-    return this.withRecovery(async () => this.rows(await this.compile(relation), types));
+    return this.withRecovery(async () => this.rows(await this.compile(relation), typesOf(relation)));
   }
 
   /** A fresh table name. The table, if it exists by then, is dropped when the workspace closes. */
@@ -221,6 +223,10 @@ export class Workspace {
     const { percentage } = duckdb.query_progress(this.#connection);
     onProgress(percentage > 0 ? percentage / 100 : 0);
   }
+}
+
+function typesOf({ output }: Relation): DataType[] {
+  return output.map(({ type }) => type);
 }
 
 function readRows(result: Result, types: readonly DataType[]): DatumRow[] {

@@ -42,7 +42,8 @@ export class BatchScans {
     };
     const recover = (error: unknown): boolean => (parts ?? []).filter((part) => part.recover?.(error)).length > 0;
     const rowCount = (): number | undefined => (parts?.length === 1 ? parts[0].rowCount?.() : undefined);
-    return { ...scanFiles(this.#first, files), select, recover, rowCount };
+    // Every row of a batch is counted, so no filter may spare it a partition.
+    return { ...scanFiles(this.#first, files), select, recover, rowCount, partitions: undefined };
   }
 
   async #parts(files: readonly FileInfo[], workspace: Workspace): Promise<Scan[]> {
