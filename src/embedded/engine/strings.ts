@@ -26,6 +26,12 @@ interface Run {
   readonly bytes: Buffer;
 }
 
+const NO_RUN: Run = { first: 0, last: -1, start: 0, bytes: Buffer.alloc(0) };
+
+function copyOf({ buffer, byteOffset }: Buffer, start: number, length: number): Uint8Array {
+  return new Uint8Array(buffer, byteOffset + start, length).slice();
+}
+
 class Cells {
   readonly data: Buffer;
   readonly #view: DataView;
@@ -73,18 +79,22 @@ class Cells {
   }
 }
 
-export function binaryReader(vector: Vector, count: number): (row: number) => Uint8Array {
+/** Each value is a copy. */
+export function binaryReader(vector: Vector, count: number, isSound: (row: number) => boolean): (row: number) => Uint8Array {
   const cells = new Cells(vector, count);
+  let run = NO_RUN;
   return (row) => {
-    const [at, length] = [row * CELL_BYTES + 4, cells.length(row)];
-    return new Uint8Array(length <= LONGEST_INLINE ? cells.data.subarray(at, at + length) : cells.pointee(row, length));
+    const length = cells.length(row);
+    if (length <= LONGEST_INLINE) return copyOf(cells.data, row * CELL_BYTES + 4, length);
+    if (row < run.first || row > run.last) run = cells.run(row, LONGEST_LENT_RUN, isSound);
+    return copyOf(run.bytes, cells.address(row, 0) - run.start, length);
   };
 }
 
 /** Long strings that lie side by side are fetched and decoded together. */
 export function stringReader(vector: Vector, count: number, isSound: (row: number) => boolean): (row: number) => string {
   const cells = new Cells(vector, count);
-  let run: Run = { first: 0, last: -1, start: 0, bytes: cells.data };
+  let run = NO_RUN;
   let ascii: string | undefined;
   return (row) => {
     const length = cells.length(row);

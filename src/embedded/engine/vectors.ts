@@ -155,7 +155,7 @@ function validReader(vector: Vector, type: DataType, count: number, isSound: (ro
     case "variant":
       return stringReader(vector, count, isSound);
     case "binary":
-      return binaryReader(vector, count);
+      return binaryReader(vector, count, isSound);
     case "struct": {
       const fields = type.fields.map((field, i) => readerOf(duckdb.struct_vector_get_child(vector, i), field.type, count));
       return (row) => fields.map((read) => read(row));
