@@ -14,17 +14,16 @@ import { columnIdsOf, isStreaming, isVolatile, rewrite } from "../ir/walk.js";
 import { sameName } from "../settings.js";
 import { suggest } from "../suggest.js";
 import { fitArguments, type Given, resolveArguments } from "./arguments.js";
-import { asCondition, finished, hasAggregate, hasWindow, parsed, resolveOrders } from "./common.js";
+import { keyOfCall, keyOfOrder } from "./call-key.js";
+import { asCondition, finished, hasAggregate, hasWindow, resolveOrders } from "./common.js";
 import { resolve, type Scope } from "./context.js";
 import { borrowed } from "./names.js";
 import { PLAN_FUNCTIONS } from "./plan-functions.js";
-import { resolveSubquery } from "./subquery.js";
 import { resolveUdf } from "./udf.js";
 
 const DEEPEST_CALL = 1000;
 const LONGEST_CHAIN = 100;
 const PICKS = new Set(["first", "first_value", "last", "last_value"]);
-const COMMUTATIVE = new Set(["+", "*", "=", "<=>", "&", "|", "^"]);
 
 export function definitionOf(name: string, scope: Scope): FunctionDefinition {
   const definition = FUNCTIONS.get(name);
@@ -104,22 +103,11 @@ async function prepare(
     notify: (notice) => scope.context.analysis.workspace.notify(notice),
     invoke: (other, ...values) => invoke(other, values, scope),
   };
-  const clauseKey = [clauses.distinct, clauses.ignoreNulls, clauses.withinGroup.map(keyOfOrder)];
   return {
     call,
     name: () => definition.display?.(names, call) ?? `${name}(${clauses.distinct ? "DISTINCT " : ""}${names.join(", ")})`,
-    key: () =>
-      joinKey(
-        name,
-        COMMUTATIVE.has(name) ? keys.toSorted() : keys,
-        name === "struct" && given.map((arg) => arg.label),
-        clauseKey,
-      ),
+    key: () => keyOfCall(call, keys),
   };
-}
-
-function keyOfOrder({ value, ascending, nullsFirst }: Order): string {
-  return joinKey(keyOf(value), ascending, nullsFirst);
 }
 
 async function apply(name: string, definition: FunctionDefinition, given: readonly Given[], scope: Scope): Promise<Typed> {
@@ -135,12 +123,8 @@ async function apply(name: string, definition: FunctionDefinition, given: readon
 
 /** Calls a function on values that are already resolved. */
 export function invoke(name: string, values: readonly Typed[], scope: Scope): Promise<Typed> {
-  return apply(
-    name,
-    definitionOf(name, scope),
-    values.map((value) => ({ value })),
-    scope,
-  );
+  const given = values.map((value) => ({ value }));
+  return apply(name, definitionOf(name, scope), given, scope);
 }
 
 function checkClauses(call: Call, definition: FunctionDefinition): void {
@@ -253,10 +237,6 @@ export async function resolveCall(written: Call, around: Scope): Promise<Typed> 
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
   const call = balanced(written);
-  const negated = call.name === "not" && call.args.length === 1 ? parsed(call.args[0], scope.context.settings) : undefined;
-  if (negated?.kind === "subquery" && negated.form === "in") {
-    return resolveSubquery(negated, scope, true);
-  }
   const udf = scope.context.analysis.catalog.functions.get(call.name);
   if (udf) return resolveUdf(udf, call.args, scope);
   const planFunction = PLAN_FUNCTIONS.get(call.name);

@@ -99,6 +99,8 @@ export interface Scope {
   readonly levels: readonly (readonly Named[])[];
   /** The levels for an aggregate function's arguments, where they differ. */
   readonly aggregateLevels?: readonly (readonly Named[])[];
+  /** In `HAVING`, the grouping keys that read a column which an alias hides. They mean the keys all the same. */
+  readonly hiddenKeys?: ReadonlySet<string>;
   /** Set inside the two constructs that cannot use a lateral alias. */
   readonly within?: "AGGREGATE_FUNC" | "WINDOW";
   /** Whether `first` and `last` skip nulls unasked, as they do in some pivots. */

@@ -1,4 +1,5 @@
 /** Gives an expression its columns, its type and Spark's name for it. */
+
 import { SparkError } from "../../plan/errors.js";
 import { type Attribute, type Cast, callOf, type Expression, type Parameter } from "../../plan/expression.js";
 import { literalName } from "../../plan/text.js";
@@ -7,6 +8,7 @@ import { constant } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import type { Typed } from "../ir/typed.js";
 import { cast } from "../types/cast.js";
+import { isNested } from "../types/cast-rules.js";
 import { resolveCall } from "./call.js";
 import { finished, parsed } from "./common.js";
 import type { Scope } from "./context.js";
@@ -40,9 +42,8 @@ async function resolveCast({ child, type, isTry }: Cast, scope: Scope): Promise<
   const value = await resolveExpression(child, scope);
   const result = cast(value, type, scope.context.settings, isTry ? "try" : undefined);
   const name = `${isTry ? "TRY_CAST" : "CAST"}(${value.name} AS ${sqlString(type)})`;
-  const isNested = type.kind === "array" || type.kind === "map" || type.kind === "struct";
   // Spark prints no cast to a nested type.
-  return finished(result, isNested ? value.name : name, joinKey(isTry, sqlString(type), keyOf(value)));
+  return finished(result, isNested(type) ? value.name : name, joinKey(isTry, sqlString(type), keyOf(value)));
 }
 
 function boundParameter({ key }: Parameter, { context: { parameters } }: Scope): Expression {
@@ -52,8 +53,21 @@ function boundParameter({ key }: Parameter, { context: { parameters } }: Scope):
   throw new SparkError("UNBOUND_SQL_PARAMETER", `The parameter ${what} has no value. Pass it as in spark.sql(text, ${how}).`);
 }
 
+/** The expression read over the input's columns, if that makes it one of the scope's hidden keys. */
+async function asHiddenKey(expression: Expression, { hiddenKeys, ...scope }: Scope): Promise<Typed | undefined> {
+  try {
+    const value = await resolveExpression(expression, { ...scope, levels: scope.aggregateLevels ?? scope.levels });
+    return hiddenKeys?.has(keyOf(value)) ? value : undefined;
+  } catch (error) {
+    if (error instanceof SparkError) return undefined;
+    throw error;
+  }
+}
+
 export async function resolveExpression(expression: Expression, scope: Scope): Promise<Typed> {
   const { settings } = scope.context;
+  const key = scope.hiddenKeys && scope.lambdaDepth === 0 && (await asHiddenKey(expression, scope));
+  if (key) return key;
   switch (expression.kind) {
     case "literal":
       return {

@@ -2,15 +2,14 @@
 
 import { SparkError } from "../../plan/errors.js";
 import type { FrameBound, WindowCall, WindowFrame } from "../../plan/expression.js";
-import { isIntegral, isNumeric, isTimestamp, sqlString } from "../../plan/types.js";
+import { MICROS_PER_DAY } from "../../plan/time/calendar.js";
+import { type DataType, isIntegral, isNumeric, isTimestamp, sameType, sqlString } from "../../plan/types.js";
 import { directionOf } from "../compiler/expression.js";
 import { literalSql } from "../compiler/literal.js";
 import { wallTime } from "../functions/datetime/wall-clock.js";
-import { columnOf, ROW_PLACE } from "../ir/build.js";
-import { keyOf } from "../ir/key.js";
-import type { Computed, Relation } from "../ir/relation.js";
+import { ROW_PLACE } from "../ir/build.js";
 import type { Constant, Order, Typed } from "../ir/typed.js";
-import { computed, extend, hasRowOrder, mapOperands, rewrite } from "../ir/walk.js";
+import { hasRowOrder } from "../ir/walk.js";
 import { definitionOf, resolveAggregate } from "./call.js";
 import { parsed, resolveOrders, resolveValues } from "./common.js";
 import { fold } from "./constants.js";
@@ -55,6 +54,13 @@ function rangeOffsetSql(offset: Constant, size: Constant["value"], orders: reado
   throw badFrame(subClass, `an offset of ${sqlString(offset.type)} does not fit an order of ${sqlString(type)}.`);
 }
 
+/** Spark holds `n PRECEDING` as `-n FOLLOWING`, which shows unless SQL gave the offset in the type that it is needed in. */
+function boundName(side: "preceding" | "following", offset: Typed, needed: DataType, { context }: Scope): string {
+  if (side === "following") return `${offset.name} FOLLOWING`;
+  if (!context.inSql) return `-${offset.name} FOLLOWING`;
+  return isNumeric(needed) && !sameType(needed, offset.type) ? `(- ${offset.name}) FOLLOWING` : `${offset.name} PRECEDING`;
+}
+
 async function resolveBound(
   bound: FrameBound,
   unit: WindowFrame["unit"],
@@ -80,14 +86,12 @@ async function resolveBound(
   const size = value < 0 ? -value : value;
   const precedes = (bound.kind === "preceding") !== value < 0;
   const scale = offset.type.kind === "decimal" ? 10 ** offset.type.scale : 1;
+  const isWholeDays = offset.type.kind === "dayTimeInterval" && size !== 0n && (size as bigint) % MICROS_PER_DAY === 0n;
   return {
     sql: `${unit === "rows" ? size : rangeOffsetSql(offset, size, orders)} ${precedes ? "PRECEDING" : "FOLLOWING"}`,
-    name:
-      scope.context.inSql || bound.kind === "following"
-        ? `${offset.name} ${bound.kind.toUpperCase()}`
-        : `-${offset.name} FOLLOWING`,
+    name: boundName(bound.kind, offset, unit === "range" ? orders[0].value.type : offset.type, scope),
     place: (Number(size) / scale) * (precedes ? -1 : 1),
-    isCalendar: offset.type.kind === "yearMonthInterval",
+    isCalendar: offset.type.kind === "yearMonthInterval" || isWholeDays,
   };
 }
 
@@ -162,26 +166,4 @@ export async function resolveOver({ call: written, spec }: WindowCall, around: S
       };
     },
   });
-}
-
-/** Computes the window functions in `values` below them, with plain columns as operands, and returns what is left to do. */
-export function extractWindows(input: Relation, values: readonly Typed[]): { relation: Relation; values: Typed[] } {
-  const operands = new Map<string, Computed>();
-  const windows = new Map<string, Computed>();
-  const columnFor = (pool: Map<string, Computed>, original: Typed, make: () => Typed): Typed => {
-    const known = pool.get(keyOf(original)) ?? computed(make());
-    pool.set(keyOf(original), known);
-    return { ...columnOf(known.field), type: original.type, nullable: original.nullable, name: original.name };
-  };
-  const plain = (operand: Typed): Typed => (operand.kind === "column" ? operand : columnFor(operands, operand, () => operand));
-  const rest = values.map((value) =>
-    rewrite(value, (node) => (node.kind === "aggregate" ? columnFor(windows, node, () => mapOperands(node, plain)) : undefined)),
-  );
-  if (windows.size === 0) return { relation: input, values: [...values] };
-  const inner = extractWindows(
-    input,
-    [...operands.values()].map(({ value }) => value),
-  );
-  const prepared = [...operands.values()].map(({ field }, i) => ({ field, value: inner.values[i] }));
-  return { relation: extend(extend(inner.relation, prepared), [...windows.values()]), values: rest };
 }

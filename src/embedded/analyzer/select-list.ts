@@ -50,20 +50,22 @@ export interface SelectList {
   readonly generations: readonly Generation[];
 }
 
-function generatedName(expression: Expression, value: Typed, scope: Scope): string {
+function generatedName(expression: Expression, value: Typed, scope: Scope, throughCasts: boolean): string {
   const label = labelOf(expression);
   const isBareFunction = expression.kind === "attribute" && /^current_\w+\(\)$/.test(value.name) && !label?.endsWith("()");
   if (label !== undefined && !isBareFunction) return label;
   if (expression.kind !== "cast") return value.name;
   // A cast of a named column keeps the name.
-  const child = parsed(expression.child, scope.context.settings);
+  let child = parsed(expression.child, scope.context.settings);
+  while (child.kind === "cast" && throughCasts) child = parsed(child.child, scope.context.settings);
   const match = child.kind === "attribute" ? matchLocal(child, scope) : undefined;
   const isColumn =
     child.kind === "alias" || match?.named.isLateralAlias || (match?.named.value.kind === "column" && match.path.length === 0);
   return isColumn ? (labelOf(child) as string) : value.name;
 }
 
-export async function resolveOutput(written: Expression, scope: Scope): Promise<Output> {
+/** With `throughCasts`, as in a DataFrame's `select`, a column keeps its name under any number of casts. */
+export async function resolveOutput(written: Expression, scope: Scope, throughCasts = false): Promise<Output> {
   const expression = parsed(written, scope.context.settings);
   if (expression.kind === "alias" && expression.names.length > 1) {
     throw new SparkError(
@@ -74,7 +76,7 @@ export async function resolveOutput(written: Expression, scope: Scope): Promise<
   let inner = expression;
   while (inner.kind === "alias") inner = parsed(inner.child, scope.context.settings);
   const value = await resolve(inner, scope);
-  const name = generatedName(expression, value, scope);
+  const name = generatedName(expression, value, scope, throughCasts);
   const isInput = (candidate: Named): boolean =>
     value.kind === "column" && candidate.value.kind === "column" && candidate.value.id === value.id;
   const source = expression.kind === "attribute" ? scope.levels.slice(0, 2).flat().filter(isInput) : [];
@@ -118,7 +120,8 @@ export async function resolveSelectList(
       continue;
     }
     const isQualify = item.kind === "alias" && item.names[0] === QUALIFY_ITEM;
-    const resolved = await resolveOutput(item, isQualify ? { ...scope, levels: [...outerScope.levels, outputs] } : scope);
+    const itemScope = isQualify ? { ...scope, levels: [...outerScope.levels, outputs] } : scope;
+    const resolved = await resolveOutput(item, itemScope, !isGrouped && !scope.context.inSql);
     const output = item.kind === "alias" && !isGrouped && generations.length === 0 ? drawnOnce(resolved, scope) : resolved;
     outputs.push(output);
     if (item.kind === "alias") aliases.push({ ...output, isLateralAlias: true });

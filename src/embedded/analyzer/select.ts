@@ -1,4 +1,5 @@
 /** One query block: select list, grouping, `HAVING` and `ORDER BY`, which all see each other's names. */
+
 import { SparkError } from "../../plan/errors.js";
 import type { Expression, SortOrder } from "../../plan/expression.js";
 import type { Aggregate, Project } from "../../plan/plan.js";
@@ -8,17 +9,18 @@ import { keyOf } from "../ir/key.js";
 import type { Relation } from "../ir/relation.js";
 import type { Order, Typed } from "../ir/typed.js";
 import { columnIdsOf, contains, filter, isStreaming, rewrite } from "../ir/walk.js";
+import { sameName } from "../settings.js";
 import { cast } from "../types/cast.js";
 import { Aggregation, type Groups, misplacedGrouping } from "./aggregation.js";
 import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
-import { type Context, inTurn, type Named, resolve, type Scope, scopeOver, type Table } from "./context.js";
+import { type Column, type Context, inTurn, type Named, resolve, type Scope, scopeOver, type Table } from "./context.js";
 import { ordinalOf, prepareTimeWindows, resolveDataFrameKeys, resolveSqlKeys } from "./group-by.js";
 import { matchesOf, unresolvedColumn } from "./names.js";
 import { checkComparableRows, sortable } from "./ordering.js";
-import { extractWindows } from "./over.js";
 import { isGroupingCall } from "./plan-functions.js";
 import { type Generation, generate, resolveSelectList } from "./select-list.js";
 import { narrowed, type Output, projected } from "./tables.js";
+import { extractWindows } from "./window-columns.js";
 
 /** A block whose expressions are resolved, and are rewritten step by step as operators are put under them. */
 interface Block {
@@ -59,8 +61,11 @@ async function resolveHaving(having: Expression, outputs: readonly Output[], gro
   const grouped = new Set(groups.keys.flatMap((key) => [...columnIdsOf(key)]));
   const keyColumns = scope.input.columns.filter(({ value }) => grouped.has(value.id));
   const plainKeys = keyColumns.filter(({ value }) => groups.keys.some((key) => keyOf(key) === keyOf(value)));
+  const isHidden = (column: Column): boolean =>
+    !plainKeys.includes(column) && outputs.some(({ name }) => sameName(name, column.name, settings));
   const value = await resolve(having, {
     ...scope,
+    hiddenKeys: keyColumns.some(isHidden) ? new Set(groups.keys.map(keyOf)) : undefined,
     levels: [plainKeys, outputs, ...scope.levels],
     aggregateLevels: [...scope.levels, outputs],
   });

@@ -75,8 +75,7 @@ function withAggregates(subquery: Typed, aggregates: readonly Computed[]): Typed
   return { ...sql(subquery.type)`SELECT ${subquery} FROM (SELECT ${list(columns)})`, name: subquery.name };
 }
 
-/** `negated` makes `IN` into `NOT IN`, which is not its opposite where there are nulls. */
-export async function resolveSubquery(expression: Subquery, scope: Scope, negated = false): Promise<Typed> {
+export async function resolveSubquery(expression: Subquery, scope: Scope): Promise<Typed> {
   const { context } = scope;
   if (scope.lambdaDepth > 0) {
     throw new SparkError(
@@ -88,5 +87,5 @@ export async function resolveSubquery(expression: Subquery, scope: Scope, negate
   const table = await context.analyze(expression.plan, { ...context, outer });
   if (isStreaming(table.relation)) throw unsupported("A subquery over a stream", "Write it as a join.");
   const value = await resolveForm(expression, table, outer.used.map(({ name }) => name).join(", "), scope);
-  return withAggregates(negated ? { ...value, form: "notIn", name: `(NOT ${value.name})` } : value, outer.aggregates);
+  return withAggregates(value, outer.aggregates);
 }

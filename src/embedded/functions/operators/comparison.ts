@@ -6,13 +6,14 @@ import { sharing } from "../../ir/bind.js";
 import { constant, fragment, list, raw, sql } from "../../ir/build.js";
 import { orderKey } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
+import { hasSubquery } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { isNested, sameValues } from "../../types/cast-rules.js";
 import { comparable, isOrderable } from "../../types/coercion.js";
 import { rescale } from "../../types/decimal.js";
 import { fitsIn } from "../../types/integers.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
-import { connect } from "./logic.js";
+import { connect, negation } from "./logic.js";
 import { differentTypes, infix, unified } from "./operands.js";
 
 type Comparison = "=" | "<=>" | "<" | "<=" | ">" | ">=";
@@ -51,6 +52,14 @@ export function compare(call: FunctionCall, operator: Comparison, left: Typed, r
   return operator === "<=>" ? sql(BOOLEAN, NOT_NULL)`${a} IS NOT DISTINCT FROM ${b}` : sql(BOOLEAN)`${a} ${raw(operator)} ${b}`;
 }
 
+/** Spark reads `condition = false` as a negation, which matters for `IN` of a subquery. */
+function subqueryTest(left: Typed, right: Typed): Typed | undefined {
+  const [condition, truth] = left.kind === "constant" ? [right, left] : [left, right];
+  if (truth.kind !== "constant" || typeof truth.value !== "boolean") return undefined;
+  if (condition.type.kind !== "boolean" || !hasSubquery(condition)) return undefined;
+  return truth.value ? condition : negation(condition);
+}
+
 function comparison(operator: Comparison): FunctionDefinition {
   return {
     name: operator,
@@ -58,7 +67,7 @@ function comparison(operator: Comparison): FunctionDefinition {
     display: (_, { args }) => infix(operator)(withWholeLiteral(operator, args).map(({ name }) => name)),
     resolve(call) {
       const [left, right] = withWholeLiteral(operator, call.args);
-      return compare(call, operator, left, right);
+      return (operator === "=" && subqueryTest(left, right)) || compare(call, operator, left, right);
     },
   };
 }

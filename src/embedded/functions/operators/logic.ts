@@ -4,13 +4,15 @@ import { BOOLEAN, sameType } from "../../../plan/types.js";
 import { balance } from "../../../sql/limits.js";
 import { fragment, list, raw, sql } from "../../ir/build.js";
 import type { Template, Typed } from "../../ir/typed.js";
-import { columnIdsOf, contains, isVolatile } from "../../ir/walk.js";
+import { columnIdsOf, contains, hasSubquery, isVolatile } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { differentTypes, infix, wrongType } from "./operands.js";
 
-type Connective = "AND" | "OR";
+const CONNECTIVES = ["AND", "OR"] as const;
+
+type Connective = (typeof CONNECTIVES)[number];
 
 /** SQL that can fail: an error of ours, a map with a null or repeated key, and arithmetic that overflows. */
 const CAN_FAIL = /error\(|\bmap\(|abs\(|[-+*]|\/\//;
@@ -37,11 +39,14 @@ function lazy(connective: Connective, left: Typed, right: Typed): Typed {
   return form;
 }
 
+function connectiveOf({ parts }: Template): Connective | undefined {
+  return lazyForms.get(parts) ?? CONNECTIVES.find((connective) => parts.join() === `, ${connective} ,`);
+}
+
 /** The terms that `connective` joins, in the order they were written. */
 export function termsOf(condition: Typed, connective: Connective): Typed[] {
-  if (condition.kind !== "template") return [condition];
-  const joins = lazyForms.get(condition.parts) === connective || condition.parts.join() === `, ${connective} ,`;
-  return joins ? condition.args.flatMap((arg) => termsOf(arg, connective)) : [condition];
+  if (condition.kind !== "template" || connectiveOf(condition) !== connective) return [condition];
+  return condition.args.flatMap((arg) => termsOf(arg, connective));
 }
 
 export function isEquality(term: Typed): term is Template {
@@ -85,6 +90,21 @@ export function connect(connective: Connective, left: Typed, right: Typed): Type
   return (mayRaise(right) ? lazy : eager)(connective, left, right);
 }
 
+/**
+ * `NOT value`. Where a null leaves the answer open, `IN` and `NOT IN` of a subquery are both false, so the negation moves down
+ * to them, as it does in Spark.
+ */
+export function negation(value: Typed): Typed {
+  if (value.kind === "subquery" && (value.form === "in" || value.form === "notIn"))
+    return { ...value, form: value.form === "in" ? "notIn" : "in", key: undefined };
+  if (value.kind !== "template" || !hasSubquery(value)) return sql(BOOLEAN)`NOT ${value}`;
+  // A subquery that is offered the aggregates of the query around it stands first in a SELECT of its own.
+  if (value.parts[0] === "SELECT ") return { ...value, args: value.args.with(0, negation(value.args[0])), key: undefined };
+  const connective = connectiveOf(value);
+  if (!connective) return sql(BOOLEAN)`NOT ${value}`;
+  return value.args.map(negation).reduce((left, right) => connect(connective === "AND" ? "OR" : "AND", left, right));
+}
+
 function booleanOperands(call: FunctionCall): Typed[] {
   const { args, settings } = call;
   const type = commonType(
@@ -98,7 +118,7 @@ function booleanOperands(call: FunctionCall): Typed[] {
 }
 
 export const logicDefinitions: FunctionDefinition[] = [
-  ...(["AND", "OR"] as const).map(
+  ...CONNECTIVES.map(
     (connective): FunctionDefinition => ({
       name: connective.toLowerCase(),
       params: ["any", "any"],
@@ -114,6 +134,6 @@ export const logicDefinitions: FunctionDefinition[] = [
     aliases: ["!"],
     params: [BOOLEAN],
     display: ([value]) => `(NOT ${value})`,
-    resolve: ({ args: [value] }) => sql(BOOLEAN)`NOT ${value}`,
+    resolve: ({ args: [value] }) => negation(value),
   },
 ];
