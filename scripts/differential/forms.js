@@ -1,12 +1,12 @@
 // How to call each function. In a form, `$kind` is a column or a literal of a kind in values.js, and `#kind` always a literal.
 // `T` is one kind throughout a form, `N` one number; `arrayT`, `arrayN` and `mapT` hold them, and `K` is the map's key.
-import { FUNCTIONS, SYNTAX_ONLY } from "../../dist/src/embedded/functions/registry.js";
+import { FUNCTIONS, NOT_IN_SQL, SYNTAX_ONLY } from "../../dist/src/embedded/functions/registry.js";
 
 /** Their answers differ from run to run, or from machine to machine. */
 const UNREPEATABLE = /^(current_|curdate|now|localtimestamp|session_user|user|version|uuid|aes_encrypt|monotonically|spark_part)/;
 
 /** Not for a select list in Spark's SQL, whose lexer also misreads `>>` after `array(`. */
-const NOT_IN_SQL = /^(product|variant_explode|>>)/;
+const NOT_SELECTABLE = /^(variant_explode|>>)/;
 
 /** For functions whose parameters say too little. `@` is the function's name. */
 const STATED = {
@@ -185,7 +185,9 @@ const statedForms = new Map(Object.entries(STATED).flatMap(([names, forms]) => n
 
 /** What can be asked for. Operators and casts are listed several times, because they have the most rules. */
 export const SUBJECTS = [
-  ...[...FUNCTIONS.keys()].filter((name) => !UNREPEATABLE.test(name) && !NOT_IN_SQL.test(name) && !SYNTAX_ONLY.has(name)),
+  ...[...FUNCTIONS.keys()].filter(
+    (name) => !UNREPEATABLE.test(name) && !NOT_SELECTABLE.test(name) && !NOT_IN_SQL.has(name) && !SYNTAX_ONLY.has(name),
+  ),
   ...Array(6).fill("+ - * / % = < in when coalesce cast cast cast cast cast".split(" ")).flat(),
 ];
 

@@ -7,6 +7,7 @@ import { SparkSession } from "millrace";
 import { checkCase, readCases } from "../../test/support/answers.js";
 import { cache, run, script } from "../project.js";
 import { caseOf, generateCases } from "./cases.js";
+import { isDocumented } from "./documented.js";
 import { Random } from "./random.js";
 
 const OPTIONS = {
@@ -52,9 +53,12 @@ async function compare(spark, { seed, cases: count, only, out, recorder }) {
   );
   const narrowed = await differing(spark, answered(singles, file("narrowed"), recorder));
   const findings = [...suspects.filter(({ id }) => !narrowed.some(({ of }) => of === id)), ...narrowed];
-  writeCases(file("differences"), findings);
-  console.log(`${findings.length} differences in ${cases.length} cases: ${file("differences")}`);
-  if (findings.length) process.exitCode = 1;
+  const [documented, fresh] = [findings.filter(isDocumented), findings.filter((one) => !isDocumented(one))];
+  writeCases(file("documented"), documented);
+  writeCases(file("differences"), fresh);
+  console.log(`${documented.length} documented differences and refusals: ${file("documented")}`);
+  console.log(`${fresh.length} other differences in ${cases.length} cases: ${file("differences")}`);
+  if (fresh.length) process.exitCode = 1;
 }
 
 await script(async () => {

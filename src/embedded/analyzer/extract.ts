@@ -2,8 +2,9 @@
 
 import { SparkError } from "../../plan/errors.js";
 import { INT, STRING, type StructType, sqlString } from "../../plan/types.js";
+import { outOfBounds } from "../functions/collection/arrays.js";
 import { typeMismatch } from "../functions/definition.js";
-import { constant, fragment, makeStruct, raise, raw, sql, structField } from "../ir/build.js";
+import { constant, fragment, makeStruct, raw, sql, structField } from "../ir/build.js";
 import { joinKey, keyOf } from "../ir/key.js";
 import { mapElements, whereThere } from "../ir/nested.js";
 import type { Typed } from "../ir/typed.js";
@@ -38,16 +39,7 @@ function arrayElement(array: Typed, element: Typed["type"], key: Typed, settings
   const integral = coerce(key, "integral", settings);
   if (!integral) throw wrongKey(array, key, "an integer");
   const index = cast(integral, INT, settings);
-  const outside = settings.ansi
-    ? raise(
-        "INVALID_ARRAY_INDEX",
-        "The index ",
-        index,
-        " is out of bounds. The array has ",
-        fragment`len(${array})`,
-        " elements. Use `get()` to get NULL instead.",
-      )
-    : raw("NULL");
+  const outside = settings.ansi ? outOfBounds("INVALID_ARRAY_INDEX", index, fragment`len(${array})`, "get") : raw("NULL");
   return sql(element, {
     nullable: true,
   })`CASE WHEN ${index} >= len(${array}) OR (${index} < 0 AND ${array} IS NOT NULL) THEN ${outside}

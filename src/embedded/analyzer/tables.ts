@@ -1,6 +1,6 @@
 /** Small ways to build a `Table`. */
 import { SparkError } from "../../plan/errors.js";
-import type { StructType } from "../../plan/types.js";
+import { STRING, type StructType } from "../../plan/types.js";
 import { FILE_METADATA, FILE_METADATA_TYPE, INPUT_FILE, type Scan, type StreamDefinition } from "../connectors/connector.js";
 import { columnOf, newField } from "../ir/build.js";
 import type { Field, Relation } from "../ir/relation.js";
@@ -22,7 +22,7 @@ export function tableOf(relation: Relation): Table {
 
 function leafColumns(schema: StructType, hasFiles: boolean | undefined) {
   const fields = schema.fields.map(({ name, type, nullable }) => newField(name, type, nullable));
-  const file = hasFiles ? [newField("input_file_name()", { kind: "string" }, false)] : [];
+  const file = hasFiles ? [newField("input_file_name()", STRING, false)] : [];
   const metadata = hasFiles ? [newField("_metadata", FILE_METADATA_TYPE, false)] : [];
   const positions = [...fields.keys(), ...(hasFiles ? [INPUT_FILE, FILE_METADATA] : [])];
   return {

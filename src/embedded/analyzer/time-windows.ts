@@ -1,7 +1,9 @@
 /** `window`, `session_window` and `window_time`. The first two add rows and a column to their operator's input. */
+
 import type { CalendarInterval } from "../../plan/datum.js";
 import { SparkError } from "../../plan/errors.js";
 import { type Call, callOf } from "../../plan/expression.js";
+import { MICROS_PER_DAY } from "../../plan/time/calendar.js";
 import { parseCalendarInterval } from "../../plan/time/index.js";
 import {
   arrayOf,
@@ -29,8 +31,6 @@ import { checkCount } from "./arguments.js";
 import { resolveValues } from "./common.js";
 import { fold } from "./constants.js";
 import { inTurn, resolve, type Scope, type TimeWindow } from "./context.js";
-
-const MICROS_PER_DAY = 86_400_000_000n;
 
 function spanType(time: DataType): DataType {
   return structOf([fieldOf("start", time), fieldOf("end", time)]);

@@ -40,7 +40,8 @@ export function pushedIntoJoins({ input: original, condition }: FilterRelation):
     if (joined) input = joined;
     else rest.push(term);
   }
-  return { input, rest: input === original ? condition : rest.length ? allOf(rest) : undefined };
+  if (input === original) return { input, rest: condition };
+  return { input, rest: rest.length ? allOf(rest) : undefined };
 }
 
 /** One input of a chain of joins, and the terms that join it to those before it. */

@@ -185,8 +185,8 @@ export function operandDecimal(value: Typed): DecimalType {
 function comparisonType(left: Typed, right: Typed, settings: Settings): DataType | undefined {
   const [a, b] = [left.type, right.type];
   if (sameValues(a, b)) return a;
-  const other = a.kind === "string" ? b : b.kind === "string" ? a : undefined;
-  if (other && other.kind !== "string" && isAtomic(other) && other.kind !== "variant" && !settings.ansi) {
+  const [text, other] = a.kind === "string" ? [a, b] : [b, a];
+  if (text.kind === "string" && isAtomic(other) && other.kind !== "variant" && !settings.ansi) {
     return other.kind === "decimal" ? DOUBLE : other;
   }
   const wider = widerType(a, b, isNested(a) ? "tight" : "strings", settings);

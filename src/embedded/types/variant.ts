@@ -21,15 +21,17 @@ import { canCast, isNested } from "./cast-rules.js";
 import { digitCount, type Exact, parseExact } from "./decimal.js";
 import { fitsIn } from "./integers.js";
 
-const SYNTAX: JsonSyntax = {
+export const STRICT_JSON: JsonSyntax = {
   allowComments: false,
   allowUnquotedFieldNames: false,
   allowSingleQuotes: false,
   allowNumericLeadingZeros: false,
-  allowNonNumericNumbers: true,
+  allowNonNumericNumbers: false,
   allowBackslashEscapingAnyCharacter: false,
   allowUnquotedControlChars: false,
 };
+
+const SYNTAX: JsonSyntax = { ...STRICT_JSON, allowNonNumericNumbers: true };
 
 /** Casts a simple value, giving null if it does not convert. */
 type TryCast = (value: Datum, from: DataType, to: DataType) => Datum;

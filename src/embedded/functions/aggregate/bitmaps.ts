@@ -3,7 +3,7 @@
 import { BINARY, INT, LONG } from "../../../plan/types.js";
 import { constant, raise, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { onlyBinary } from "../collection/checks.js";
+import { onlyBinary } from "../checks.js";
 import type { AggregateDefinition, FunctionCall, FunctionDefinition } from "../definition.js";
 import { combinedBy, orEmpty, setOf } from "./states.js";
 

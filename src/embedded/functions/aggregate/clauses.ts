@@ -9,7 +9,8 @@ export function callText(name: string, args: readonly string[], call: FunctionCa
 
 export function soleOrder({ name, withinGroup, distinct }: FunctionCall): Order {
   if (withinGroup.length === 1 && !distinct) return withinGroup[0];
-  const problem = withinGroup.length === 0 ? "WITHIN_GROUP_MISSING" : distinct ? "DISTINCT_UNSUPPORTED" : "WRONG_NUM_ORDERINGS";
+  const otherwise = distinct ? "DISTINCT_UNSUPPORTED" : "WRONG_NUM_ORDERINGS";
+  const problem = withinGroup.length === 0 ? "WITHIN_GROUP_MISSING" : otherwise;
   throw new SparkError(
     `INVALID_WITHIN_GROUP_EXPRESSION.${problem}`,
     `\`${name}\` needs WITHIN GROUP (ORDER BY one column), and no DISTINCT.`,

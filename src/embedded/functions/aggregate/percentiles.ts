@@ -90,7 +90,8 @@ function forFractions(call: FunctionCall, index: number, type: DataType, at: (fr
 }
 
 function resultType({ type }: Typed): DataType {
-  return type.kind === "yearMonthInterval" ? YEAR_MONTH : type.kind === "dayTimeInterval" ? DAY_TIME : DOUBLE;
+  if (type.kind === "yearMonthInterval") return YEAR_MONTH;
+  return type.kind === "dayTimeInterval" ? DAY_TIME : DOUBLE;
 }
 
 function exact(

@@ -1,7 +1,9 @@
 /** Aggregates whose state is one number or flag. */
+
 import { SparkError } from "../../../plan/errors.js";
 import { BOOLEAN, DOUBLE } from "../../../plan/types.js";
-import { fragment, list, makeStruct, sql } from "../../ir/build.js";
+import { fragment, list, sql } from "../../ir/build.js";
+import { tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Accepted, AggregateDefinition, FunctionCall } from "../definition.js";
 import { countOf, selfMerging } from "./states.js";
@@ -14,7 +16,7 @@ function count({ args, distinct }: FunctionCall): Typed {
 
 /** How many rows have a value for each of `args`. */
 export function countComplete(args: readonly Typed[]): Typed {
-  const row = makeStruct(args.map((value) => ({ name: "", value })));
+  const row = tuple(...args);
   const complete = args.map((arg) => fragment`${arg} IS NOT NULL`);
   return countOf(sql(row.type)`CASE WHEN ${list(complete, " AND ")} THEN ${row} END`);
 }

@@ -16,8 +16,9 @@ import {
 import { aggregateState, constant, fragment, raise, script, sql, typeName } from "../../ir/build.js";
 import type { AggregateState, Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
+import { isAnsiInterval } from "../../types/cast-rules.js";
 import { coerce } from "../../types/coercion.js";
-import { divideHalfUp } from "../datetime/interval-scaling.js";
+import { divideRounded, fitDecimal } from "../../types/decimal.js";
 import { type AggregateDefinition, type FunctionCall, typeMismatch } from "../definition.js";
 import { castTo, countOf, listOf, orEmpty } from "./states.js";
 
@@ -48,10 +49,6 @@ function raises(call: FunctionCall): boolean {
   return call.settings.ansi && !isTry(call);
 }
 
-function decimalOrNull(value: bigint, type: DecimalType): bigint | null {
-  return (value < 0n ? -value : value) < 10n ** BigInt(type.precision) ? value : null;
-}
-
 function decimalSum(call: FunctionCall, value: Typed, { precision, scale }: DecimalType): Typed {
   const type = decimalOf(Math.min(precision + SUM_HEADROOM, MAX_DECIMAL_PRECISION), scale);
   if (precision + SUM_HEADROOM <= MAX_DECIMAL_PRECISION) return total(value, type);
@@ -64,13 +61,10 @@ function decimalSum(call: FunctionCall, value: Typed, { precision, scale }: Deci
   const large = fragment`abs(${value}) >= ${constant(10n ** BigInt(type.precision - SUM_HEADROOM), value.type)}`;
   const small = total(sql(value.type)`CASE WHEN NOT ${large} THEN ${value} END`, type);
   const others = orEmpty(listOf(sql(value.type)`CASE WHEN ${large} THEN ${value} END`));
-  const add = (sum: bigint | null, values: bigint[]): bigint | null =>
-    sum === null && values.length === 0
-      ? null
-      : decimalOrNull(
-          values.reduce((a, b) => a + b, sum ?? 0n),
-          type,
-        );
+  const add = (sum: bigint | null, values: bigint[]): bigint | null => {
+    if (sum === null && values.length === 0) return null;
+    return fitDecimal({ unscaled: values.reduce((a, b) => a + b, sum ?? 0n), scale }, type, false);
+  };
   return script(type, [small, others], add, { takesNulls: true });
 }
 
@@ -82,13 +76,9 @@ function intervalSum(call: FunctionCall, value: Typed): Typed {
   return sql(value.type)`CASE WHEN ${wide} IS NOT NULL THEN coalesce(${sum}, ${overflow}) END`;
 }
 
-function isInterval(type: DataType): boolean {
-  return type.kind === "yearMonthInterval" || type.kind === "dayTimeInterval";
-}
-
 function sum(call: FunctionCall, value: Typed): Typed {
   if (value.type.kind === "decimal") return decimalSum(call, value, value.type);
-  if (isInterval(value.type)) return intervalSum(call, value);
+  if (isAnsiInterval(value.type)) return intervalSum(call, value);
   if (!isIntegral(value.type)) return total(cast(value, DOUBLE, call.settings), DOUBLE);
   if (isTry(call)) return sql(LONG)`TRY_CAST(${total(value, WIDE_INTEGER)} AS BIGINT)`;
   return call.settings.ansi ? total(value, LONG) : total(value, LONG, wrapped);
@@ -99,8 +89,8 @@ function decimalAverage(call: FunctionCall, value: Typed, from: DecimalType): Ty
   const type = decimalOf(widen(from.precision), widen(from.scale));
   const [shift, mustFit] = [10n ** BigInt(type.scale - from.scale), raises(call)];
   return script(type, [decimalSum(call, value, from), countOf(value)], (sum: bigint, count: bigint) => {
-    const mean = divideHalfUp(sum * shift, count);
-    const fitted = decimalOrNull(mean, type);
+    const mean = divideRounded(sum * shift, count);
+    const fitted = fitDecimal({ unscaled: mean, scale: type.scale }, type, false);
     if (fitted !== null || !mustFit) return fitted;
     const problem = `${decimalText(mean, type.scale)} does not fit ${sqlString(type)}. Use \`try_avg\` to get NULL instead.`;
     throw new SparkError("NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION", problem);
@@ -109,13 +99,13 @@ function decimalAverage(call: FunctionCall, value: Typed, from: DecimalType): Ty
 
 export function average(call: FunctionCall, value: Typed): Typed {
   if (value.type.kind === "decimal") return decimalAverage(call, value, value.type);
-  if (!isInterval(value.type)) {
+  if (!isAnsiInterval(value.type)) {
     const number = isIntegral(value.type) ? value : cast(value, DOUBLE, call.settings);
     return sql(DOUBLE)`${total(number, DOUBLE)} / ${countOf(number)}`;
   }
   const states = [intervalSum(call, value), countOf(value)];
-  if (value.type.kind === "dayTimeInterval") return script(DAY_TIME, states, divideHalfUp);
-  return script(YEAR_MONTH, states, (months: number, count: bigint) => Number(divideHalfUp(BigInt(months), count)));
+  if (value.type.kind === "dayTimeInterval") return script(DAY_TIME, states, divideRounded);
+  return script(YEAR_MONTH, states, (months: number, count: bigint) => Number(divideRounded(BigInt(months), count)));
 }
 
 /** Unlike other functions of numbers, these take a timestamp, as its seconds since 1970. */

@@ -1,6 +1,8 @@
 /** Functions that exist only over a window. */
+
 import { type DataType, DOUBLE, INT, sameType, TIMESTAMP } from "../../../plan/types.js";
-import { aggregateState, constant, makeStruct, raise, sql, structField, typeName } from "../../ir/build.js";
+import { aggregateState, constant, raise, sql, structField, typeName } from "../../ir/build.js";
+import { tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { coerce } from "../../types/coercion.js";
 import { type AggregateDefinition, constantArgument, type FunctionCall, typeMismatch } from "../definition.js";
@@ -54,7 +56,7 @@ function shifted(call: FunctionCall): Typed {
 }
 
 function counterDiff({ args: [counter, start = constant(null, TIMESTAMP)] }: FunctionCall): Typed {
-  const reading = makeStruct([counter, start].map((value) => ({ name: "", value })));
+  const reading = tuple(counter, start);
   // Rows without a counter are passed over.
   const previous = neighbour(-1, [sql(reading.type)`CASE WHEN ${counter} IS NOT NULL THEN ${reading} END`], true);
   const [before, started] = [structField(previous, 0), structField(previous, 1)];

@@ -6,10 +6,10 @@ import { arrayOf, INT, LONG } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { fragment, raise, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { arrayAndElement, arrayTypeAt } from "../checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { known, unlessNull } from "../forms.js";
 import { INDEX_OF_ZERO } from "./arrays.js";
-import { arrayAndElement, arrayTypeAt } from "./checks.js";
-import { known, unlessNull } from "./forms.js";
 
 /** The longest array that a function makes out of a number. */
 export const MAX_ELEMENTS = 100_000_000;

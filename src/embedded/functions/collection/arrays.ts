@@ -7,7 +7,6 @@ import { elementVariable, filterElements, isPresent, mapElements } from "../../i
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
-import { constantArgument, type FunctionCall, type FunctionDefinition } from "../definition.js";
 import {
   argumentAs,
   arrayAndElement,
@@ -18,15 +17,17 @@ import {
   refuseUntypedNull,
   unify,
   wrongInput,
-} from "./checks.js";
-import { byDefault, elementAt, known, positionsTo, unlessNull, withDefaults } from "./forms.js";
+} from "../checks.js";
+import { constantArgument, type FunctionCall, type FunctionDefinition } from "../definition.js";
+import { byDefault, elementAt, known, positionsTo, unlessNull, withDefaults } from "../forms.js";
 import { valueAt } from "./maps.js";
 import { distinct, hasNestedElements, sorted } from "./ordering.js";
 
 export const INDEX_OF_ZERO = raise("INVALID_INDEX_OF_ZERO", "The index 0 is invalid. The first element has the index 1.");
 
-export function outOfBounds(errorClass: string, index: Typed, length: Fragment | number): Fragment {
-  return raise(errorClass, "The index ", index, " is out of bounds. The array has ", length, " elements.");
+export function outOfBounds(errorClass: string, index: Typed, length: Fragment | number, lenientName?: string): Fragment {
+  const wayRound = lenientName ? ` Use \`${lenientName}\` to get NULL instead.` : "";
+  return raise(errorClass, "The index ", index, " is out of bounds. The array has ", length, ` elements.${wayRound}`);
 }
 
 function hasNull(array: Typed): Fragment {
@@ -56,7 +57,8 @@ function elementOf(call: FunctionCall, failOutside: boolean): Typed {
   return once(collection, (array) => {
     const element = elementAt(array, index);
     const length = fragment`len(${array})`;
-    const outside = fragment`WHEN abs(CAST(${index} AS BIGINT)) > ${length} THEN ${outOfBounds("INVALID_ARRAY_INDEX_IN_ELEMENT_AT", index, length)}`;
+    const error = outOfBounds("INVALID_ARRAY_INDEX_IN_ELEMENT_AT", index, length, "try_element_at");
+    const outside = fragment`WHEN abs(CAST(${index} AS BIGINT)) > ${length} THEN ${error}`;
     return sql(element.type)`CASE WHEN ${index} = 0 AND ${array} IS NOT NULL THEN ${INDEX_OF_ZERO}
       ${failOutside ? outside : fragment``} ELSE ${element} END`;
   });

@@ -2,9 +2,9 @@
 import { SparkError } from "../../../plan/errors.js";
 import { makeStruct } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { unify } from "../checks.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
-import { unify } from "./checks.js";
-import { makeArray } from "./forms.js";
+import { makeArray } from "../forms.js";
 
 /** Where the field names of `named_struct` stand, as far as they may be computed. */
 const NAME_POSITIONS = Array.from({ length: 1000 }, (_, i) => 2 * i);

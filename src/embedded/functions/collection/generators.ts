@@ -2,9 +2,9 @@ import { type DataType, NULL, type StructType, sameType, sqlString } from "../..
 import { constant, structField } from "../../ir/build.js";
 import { tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
+import { arrayTypeAt, wrongInput } from "../checks.js";
 import { constantArgument, type FunctionCall, type Generator, type GeneratorDefinition, typeMismatch } from "../definition.js";
-import { arrayTypeAt, wrongInput } from "./checks.js";
-import { makeArray } from "./forms.js";
+import { makeArray } from "../forms.js";
 import { entriesOf } from "./maps.js";
 
 type Columns = ReturnType<Generator["columns"]>;

@@ -9,10 +9,10 @@ import { rewrite } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { sameValues } from "../../types/cast-rules.js";
 import { commonType } from "../../types/coercion.js";
+import { arrayTypeAt, checkOrderable, differentTypes, mapTypeAt, wrongInput } from "../checks.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
+import { elementAt, positionsTo, unlessNull } from "../forms.js";
 import { connect, mayRaise } from "../operators/logic.js";
-import { arrayTypeAt, checkOrderable, differentTypes, mapTypeAt, wrongInput } from "./checks.js";
-import { elementAt, positionsTo, unlessNull } from "./forms.js";
 import { buildMap, entriesOf, keysOf, valueAt, valuesOf } from "./maps.js";
 import { distinct, sorted } from "./ordering.js";
 
@@ -50,7 +50,7 @@ async function entryLambda(call: FunctionCall): Promise<Applied> {
   return (entry) => apply(structField(entry, 0), structField(entry, 1));
 }
 
-function asPredicate(call: FunctionCall, apply: Applied): Applied {
+function booleanLambda(call: FunctionCall, apply: Applied): Applied {
   return (...values) => {
     const result = apply(...values);
     if (result.type.kind !== "boolean" && result.type.kind !== "null") throw wrongInput(call, 1, "a BOOLEAN lambda", result);
@@ -76,7 +76,7 @@ function folded(whole: Typed, start: Typed, merge: Applied, finish: Applied): Ty
 /** `exists` looks for a true and `forall` for a false; failing that, a null makes the answer null. */
 async function quantify(call: FunctionCall, decisive: boolean): Promise<Typed> {
   const [found, otherwise] = [constant(decisive, BOOLEAN), constant(!decisive, BOOLEAN)];
-  const test = asPredicate(call, await elementLambda(call, false));
+  const test = booleanLambda(call, await elementLambda(call, false));
   const tests = mapElements(call.args[0], test);
   const nullable = tests.nullable || elementVariable(tests).nullable;
   if (mayRaise(test(elementVariable(call.args[0])))) {
@@ -162,7 +162,7 @@ export const higherOrder: FunctionDefinition[] = [
   {
     name: "filter",
     params: ["any", "lambda"],
-    resolve: async (call) => filterElements(call.args[0], asPredicate(call, await elementLambda(call, true))),
+    resolve: async (call) => filterElements(call.args[0], booleanLambda(call, await elementLambda(call, true))),
   },
   { name: "exists", params: ["any", "lambda"], resolve: (call) => quantify(call, true) },
   { name: "forall", params: ["any", "lambda"], resolve: (call) => quantify(call, false) },
@@ -192,7 +192,7 @@ export const higherOrder: FunctionDefinition[] = [
     params: ["any", "lambda"],
     async resolve(call) {
       const [map] = call.args;
-      const keep = asPredicate(call, await entryLambda(call));
+      const keep = booleanLambda(call, await entryLambda(call));
       return sql(map.type)`map_from_entries(${filterElements(entriesOf(map), keep)})`;
     },
   },

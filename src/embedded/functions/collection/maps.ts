@@ -15,10 +15,10 @@ import { elementVariable, mapElements } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
+import { arrayTypeAt, differentTypes, mapTypeAt, refuseUntypedNull, unify, wrongInput } from "../checks.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
-import { arrayTypeAt, differentTypes, mapTypeAt, refuseUntypedNull, unify, wrongInput } from "./checks.js";
+import { elementAt, makeArray } from "../forms.js";
 import { alternating } from "./constructors.js";
-import { elementAt, makeArray } from "./forms.js";
 import { distinct } from "./ordering.js";
 
 export function keysOf(map: Typed): Typed {

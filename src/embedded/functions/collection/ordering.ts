@@ -5,7 +5,7 @@ import { once } from "../../ir/bind.js";
 import { fragment, sql, structField } from "../../ir/build.js";
 import { elementVariable, filterElements, mapElements, orderKey, tuple } from "../../ir/nested.js";
 import type { Typed } from "../../ir/typed.js";
-import { elementAt } from "./forms.js";
+import { elementAt } from "../forms.js";
 
 /** Up to this length, searching an array for each of its elements is quicker than sorting it. */
 const SEARCH_LIMIT = 200;

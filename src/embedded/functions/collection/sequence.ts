@@ -1,13 +1,14 @@
-import type { CalendarInterval, Datum } from "../../../plan/datum.js";
+import type { CalendarInterval } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import { addMonths, dayOfMicros, MICROS_PER_DAY } from "../../../plan/time/calendar.js";
 import { fromLocal, offsetAt, toLocal } from "../../../plan/time/zone.js";
 import { arrayOf, type DataType, isIntegral, isTimestamp, LONG } from "../../../plan/types.js";
 import { fragment, raise, script, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { unify } from "../checks.js";
+import { calendarParts } from "../datetime/wall-clock.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { checkArrayLength, MAX_ELEMENTS, TOO_MANY_ELEMENTS } from "./array-edits.js";
-import { unify } from "./checks.js";
 
 const WRONG_TYPES = "SEQUENCE_WRONG_INPUT_TYPES";
 const WRONG_DIRECTION = ["_LEGACY_ERROR_TEMP_3243", "The step of `sequence` must lead from its start towards its stop."] as const;
@@ -29,12 +30,6 @@ function wholeNumbers(type: DataType, [start, stop, given]: readonly Typed[]): T
     ELSE CAST(generate_series(${start}, ${stop}, ${step}) AS ${typeName(type)}[]) END`;
 }
 
-function asCalendarInterval(step: Datum): CalendarInterval {
-  if (typeof step === "number") return { months: step, days: 0, micros: 0n };
-  if (typeof step !== "bigint") return step as CalendarInterval;
-  return { months: 0, days: Number(step / MICROS_PER_DAY), micros: step % MICROS_PER_DAY };
-}
-
 /** Each instant is a multiple of the step from the start, so that a short month does not shift those after it. */
 function instants(start: bigint, stop: bigint, { months, days, micros }: CalendarInterval, zone: string): bigint[] {
   const rough = BigInt(months * DAYS_PER_MONTH + days) * MICROS_PER_DAY + micros;
@@ -54,13 +49,17 @@ function instants(start: bigint, stop: bigint, { months, days, micros }: Calenda
 
 function times(type: DataType, args: readonly Typed[], sessionZone: string): Typed {
   const zone = type.kind === "timestamp" ? sessionZone : "UTC";
-  return script(arrayOf(type, false), args, (start: number | bigint, stop: number | bigint, given?: Datum) => {
-    const step = given === undefined ? { months: 0, days: start <= stop ? 1 : -1, micros: 0n } : asCalendarInterval(given);
-    if (type.kind !== "date") return instants(BigInt(start), BigInt(stop), step, zone);
-    if (step.months === 0 && step.days === 0)
-      throw new SparkError("_LEGACY_ERROR_TEMP_3242", "The step of a `sequence` of dates must be at least a day.");
-    return instants(BigInt(start) * MICROS_PER_DAY, BigInt(stop) * MICROS_PER_DAY, step, zone).map(dayOfMicros);
-  });
+  return script(
+    arrayOf(type, false),
+    args,
+    (start: number | bigint, stop: number | bigint, given?: number | bigint | CalendarInterval) => {
+      const step = given === undefined ? { months: 0, days: start <= stop ? 1 : -1, micros: 0n } : calendarParts(given);
+      if (type.kind !== "date") return instants(BigInt(start), BigInt(stop), step, zone);
+      if (step.months === 0 && step.days === 0)
+        throw new SparkError("_LEGACY_ERROR_TEMP_3242", "The step of a `sequence` of dates must be at least a day.");
+      return instants(BigInt(start) * MICROS_PER_DAY, BigInt(stop) * MICROS_PER_DAY, step, zone).map(dayOfMicros);
+    },
+  );
 }
 
 function resolve(call: FunctionCall): Typed {

@@ -1,8 +1,8 @@
 /** `+`, `-`, `*` and `/` on dates, timestamps and intervals. */
+
 import type { CalendarInterval } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import { addMonths, dayOfMicros, fitsInt, fitsLong, MICROS_PER_DAY, microsOf } from "../../../plan/time/calendar.js";
-import { FIELD_MICROS } from "../../../plan/time/interval.js";
 import { zoneOf } from "../../../plan/time/zone.js";
 import {
   CALENDAR_INTERVAL,
@@ -17,15 +17,15 @@ import {
   sqlString,
   TIMESTAMP,
   TIMESTAMP_NTZ,
-  YEAR_MONTH,
 } from "../../../plan/types.js";
-import { constant, fragment, raise, raw, script, sql, typeName } from "../../ir/build.js";
+import { constant, type Fragment, fragment, raise, raw, script, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import { cast } from "../../types/cast.js";
+import { commonType } from "../../types/coercion.js";
 import { checkedTimestamp, failingScript, type OnError } from "./failure.js";
 import { scaleInterval } from "./interval-scaling.js";
-import { shiftInstant, wallTime, zoneFor } from "./wall-clock.js";
+import { calendarParts, shiftInstant, wallTime, zoneFor } from "./wall-clock.js";
 
 type Sign = "+" | "-";
 
@@ -86,9 +86,9 @@ function shiftDate(date: Typed, sign: Sign, interval: Typed, { settings, onError
   });
 }
 
-function calendarParts(value: number | bigint | CalendarInterval): CalendarInterval {
-  if (typeof value === "number") return { months: value, days: 0, micros: 0n };
-  return typeof value === "bigint" ? { months: 0, days: Number(value / MICROS_PER_DAY), micros: value % MICROS_PER_DAY } : value;
+function nativeInterval(interval: Typed): Fragment | Typed {
+  if (is(interval, "dayTimeInterval")) return fragment`to_microseconds(${interval})`;
+  return is(interval, "yearMonthInterval") ? fragment`to_months(${interval})` : interval;
 }
 
 export function shiftTimestamp(
@@ -102,12 +102,7 @@ export function shiftTimestamp(
   const withinDay = interval.kind === "constant" && typeof interval.value === "bigint" && interval.value / MICROS_PER_DAY === 0n;
   const exact = is(interval, "dayTimeInterval") && (fixedOffset !== undefined || withinDay);
   if (onError === "raise" && (exact || fixedOffset === 0)) {
-    const amount = exact
-      ? fragment`to_microseconds(${interval})`
-      : is(interval, "yearMonthInterval")
-        ? fragment`to_months(${interval})`
-        : interval;
-    return sql(time.type)`${time} ${raw(sign)} ${amount}`;
+    return sql(time.type)`${time} ${raw(sign)} ${nativeInterval(interval)}`;
   }
   const by = sign === "+" ? 1 : -1;
   return failingScript(time.type, [time, interval], onError, (instant: bigint, value: number | bigint | CalendarInterval) => {
@@ -133,13 +128,6 @@ function shift(point: Typed, sign: Sign, interval: Typed, operation: Operation):
   return { ...(is(point, "string") ? cast(moved, point.type, settings) : moved), name };
 }
 
-function spanning(a: DataType, b: DataType): DataType {
-  if (a.kind === "yearMonthInterval" && b.kind === a.kind) return a.start === b.start && a.end === b.end ? a : YEAR_MONTH;
-  if (a.kind !== "dayTimeInterval" || b.kind !== a.kind) return a;
-  const start = FIELD_MICROS[a.start] > FIELD_MICROS[b.start] ? a.start : b.start;
-  return { kind: a.kind, start, end: FIELD_MICROS[a.end] < FIELD_MICROS[b.end] ? a.end : b.end };
-}
-
 function addCalendarIntervals(sign: Sign, { left, right, settings, onError }: Operation): Typed {
   const by = sign === "+" ? 1 : -1;
   return failingScript(CALENDAR_INTERVAL, [left, right], onError, (a: CalendarInterval, b: CalendarInterval) => {
@@ -161,7 +149,7 @@ function addIntervals(sign: Sign, operation: Operation): Typed {
         : "BINARY_OP_DIFF_TYPES",
     );
   if (is(left, "calendarInterval")) return addCalendarIntervals(sign, operation);
-  const type = spanning(left.type, right.type);
+  const type = commonType([left.type, right.type], operation.settings) as DataType;
   const result = sql(type, { nullable: true })`TRY_CAST(CAST(${left} AS HUGEINT) ${raw(sign)} ${right} AS ${typeName(type)})`;
   if (onError === "null") return result;
   const overflow = raise(

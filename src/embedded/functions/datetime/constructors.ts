@@ -1,4 +1,5 @@
 /** Dates, timestamps and intervals made from their parts. */
+
 import type { CalendarInterval } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import {
@@ -28,7 +29,7 @@ import {
 import { constant, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
-import { coerce } from "../../types/coercion.js";
+import { argumentAs } from "../checks.js";
 import { type FunctionCall, type ScalarDefinition, typeMismatch } from "../definition.js";
 import { checkedTimestamp, failingScript, onErrorOf } from "./failure.js";
 
@@ -70,14 +71,6 @@ function timestampOf(
   return checkedTimestamp(fromLocal(microsOf(days, hour, minute) + micros, zone));
 }
 
-function argumentsAs(call: FunctionCall, types: readonly DataType[]): Typed[] {
-  return call.args.map((arg, i) => {
-    const fitted = coerce(arg, types[i], call.settings);
-    if (fitted) return fitted;
-    throw typeMismatch(call, "UNEXPECTED_INPUT_TYPE", `argument ${i + 1} must be of type ${types[i].kind}.`);
-  });
-}
-
 /** The form that takes a date and a TIME. We have no TIME, so that can only be absent or null. */
 function fromDate(call: FunctionCall, type: DataType): Typed {
   const [date, time] = call.args;
@@ -104,7 +97,8 @@ function timestampMaker(name: string, type: DataType): ScalarDefinition {
       if (count < 6)
         throw new SparkError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `\`${call.name}\` takes 6 parts, but was given ${count}.`);
       const zone = count > 6 ? [] : [constant(zoned ? call.settings.timeZone : "UTC", STRING)];
-      return failingScript(type, [...argumentsAs(call, types), ...zone], onErrorOf(call), timestampOf);
+      const parts = call.args.map((_, i) => argumentAs(call, i, types[i]));
+      return failingScript(type, [...parts, ...zone], onErrorOf(call), timestampOf);
     },
   };
 }

@@ -1,4 +1,5 @@
 /** Intervals multiplied and divided by numbers. Spark rounds these half up, exactly, and fails on overflow even with ANSI off. */
+
 import type { CalendarInterval, Datum } from "../../../plan/datum.js";
 import { SparkError } from "../../../plan/errors.js";
 import { fitsInt, fitsLong } from "../../../plan/time/calendar.js";
@@ -6,13 +7,8 @@ import { CALENDAR_INTERVAL, DAY_TIME, type DataType, DOUBLE, isFloating, YEAR_MO
 import type { Typed } from "../../ir/typed.js";
 import type { Settings } from "../../settings.js";
 import { cast } from "../../types/cast.js";
+import { divideRounded } from "../../types/decimal.js";
 import { failingScript, type OnError } from "./failure.js";
-
-export function divideHalfUp(dividend: bigint, divisor: bigint): bigint {
-  const [top, bottom] = [dividend < 0n ? -dividend : dividend, divisor < 0n ? -divisor : divisor];
-  const size = (2n * top + bottom) / (2n * bottom);
-  return dividend < 0n === divisor < 0n ? size : -size;
-}
 
 function overflow(errorClass = "ARITHMETIC_OVERFLOW"): SparkError {
   return new SparkError(errorClass, "The interval is too long. Use `try_multiply` or `try_divide` to get NULL instead.");
@@ -30,7 +26,7 @@ function scaled(size: bigint, divide: boolean, factor: number | bigint, type: Da
     return BigInt(Math.sign(result) * Math.round(Math.abs(result)));
   }
   const unit = type.kind === "decimal" ? 10n ** BigInt(type.scale) : 1n;
-  return divide ? divideHalfUp(size * unit, BigInt(factor)) : divideHalfUp(size * BigInt(factor), unit);
+  return divide ? divideRounded(size * unit, BigInt(factor)) : divideRounded(size * BigInt(factor), unit);
 }
 
 function scaledCalendar({ months, days, micros }: CalendarInterval, divide: boolean, factor: number, exact: boolean): Datum {

@@ -61,7 +61,7 @@ function timestampAdd(call: FunctionCall): Typed {
 function wholeMonths(start: bigint, end: bigint): number {
   const [from, to] = [dayOfMicros(start), dayOfMicros(end)];
   const lead = end - microsOf(to) - (start - microsOf(from));
-  const lastDay = to > from && lead < 0n ? to - 1 : to < from && lead > 0n ? to + 1 : to;
+  const lastDay = to - Number(to > from && lead < 0n) + Number(to < from && lead > 0n);
   const position = (days: number): number => {
     const { year, month, day } = civilDate(days);
     return (year * 12 + month) * 32 + day;

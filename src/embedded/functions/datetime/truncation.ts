@@ -28,7 +28,7 @@ function byUnit(unit: Typed, units: readonly string[][], type: DataType, truncat
 /** DuckDB's own `date_trunc` has the range of a timestamp, and its quarters are wrong before the year 1. */
 function truncateDate(date: Typed, unit: string): Typed {
   if (unit === "quarter") return sql(DATE)`make_date(year(${date}), quarter(${date}) * 3 - 2, 1)`;
-  const position = unit === "week" ? "isodow" : unit === "month" ? "day" : "dayofyear";
+  const position = { week: "isodow", month: "day" }[unit] ?? "dayofyear";
   return sql(DATE)`${date} - CAST(${raw(position)}(${date}) - 1 AS INTEGER)`;
 }
 

@@ -1,5 +1,6 @@
 /** Dates and timestamps as the session's clocks show them. */
-import { addMonths, dayOfMicros, microsOf } from "../../../plan/time/calendar.js";
+import type { CalendarInterval } from "../../../plan/datum.js";
+import { addMonths, dayOfMicros, MICROS_PER_DAY, microsOf } from "../../../plan/time/calendar.js";
 import { fromLocal, offsetAt, toLocal } from "../../../plan/time/zone.js";
 import { DATE, type DataType, TIMESTAMP_NTZ } from "../../../plan/types.js";
 import { sql } from "../../ir/build.js";
@@ -26,7 +27,7 @@ export function changeWallTime(instant: bigint, zone: string, change: (local: bi
   return fromLocal(change(toLocal(instant, zone)), zone, offsetAt(instant, zone));
 }
 
-export function plusMonths(local: bigint, months: number): bigint {
+function plusMonths(local: bigint, months: number): bigint {
   const days = dayOfMicros(local);
   return local + microsOf(addMonths(days, months) - days);
 }
@@ -35,4 +36,10 @@ export function plusMonths(local: bigint, months: number): bigint {
 export function shiftInstant(instant: bigint, zone: string, months: number, days: number, micros: bigint): bigint {
   const inMonth = months ? changeWallTime(instant, zone, (local) => plusMonths(local, months)) : instant;
   return (days ? changeWallTime(inMonth, zone, (local) => local + microsOf(days)) : inMonth) + micros;
+}
+
+/** An interval of any of the three types as months, days and microseconds. */
+export function calendarParts(value: number | bigint | CalendarInterval): CalendarInterval {
+  if (typeof value === "number") return { months: value, days: 0, micros: 0n };
+  return typeof value === "bigint" ? { months: 0, days: Number(value / MICROS_PER_DAY), micros: value % MICROS_PER_DAY } : value;
 }

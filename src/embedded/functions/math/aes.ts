@@ -1,10 +1,12 @@
 /** AES with Spark's layout: the initialisation vector, the cipher text, and for GCM the tag. */
+
 import { type CipherGCM, createCipheriv, createDecipheriv, type DecipherGCM, randomBytes } from "node:crypto";
 import { messageOf, SparkError } from "../../../plan/errors.js";
 import { BINARY, STRING } from "../../../plan/types.js";
 import { constant, script } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import type { FunctionDefinition } from "../definition.js";
+import { byDefault, withDefaults } from "../forms.js";
 
 const TAG_BYTES = 16;
 const MODES = new Map([
@@ -86,17 +88,15 @@ function tryDecrypt(...args: Parameters<typeof decrypt>): Uint8Array | null {
 }
 
 const EMPTY = constant(new Uint8Array(), BINARY);
-const MODE_DEFAULTS = ["GCM", "DEFAULT"].map((name): Typed => ({ ...constant(name, STRING), name }));
+const MODE_DEFAULTS = ["GCM", "DEFAULT"].map((name) => byDefault(name, STRING));
 
 /** `defaults` are for the arguments after the input and the key. */
 function aes(name: string, defaults: readonly Typed[], fn: (...args: never[]) => Uint8Array | null): FunctionDefinition {
-  return {
+  return withDefaults(defaults, {
     name,
     params: [BINARY, BINARY, ...defaults.map(({ type }) => type)],
-    required: 2,
-    display: (args) => `${name}(${[...args, ...defaults.slice(args.length - 2).map((value) => value.name)].join(", ")})`,
-    resolve: ({ args }) => script(BINARY, [...args, ...defaults.slice(args.length - 2)], fn, { nullable: true }),
-  };
+    resolve: ({ args }) => script(BINARY, args, fn, { nullable: true }),
+  });
 }
 
 export const aesDefinitions: FunctionDefinition[] = [

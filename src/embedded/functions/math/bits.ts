@@ -7,7 +7,7 @@ import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
 import { bitsOf, widened, wrapped } from "../../types/integers.js";
 import type { FunctionDefinition } from "../definition.js";
-import { differentTypes, infix, wrongType } from "../operators/operands.js";
+import { differentOperands, infix, wrongType } from "../operators/operands.js";
 
 function bitwise(name: string, body: (a: Typed, b: Typed) => Fragment): FunctionDefinition {
   return {
@@ -21,7 +21,7 @@ function bitwise(name: string, body: (a: Typed, b: Typed) => Fragment): Function
         settings,
         { promoteStrings: settings.ansi },
       );
-      if (!common) throw differentTypes(call);
+      if (!common) throw differentOperands(call);
       const type = common.kind === "null" ? INT : common;
       if (!isIntegral(type)) throw wrongType(call, "integers", type);
       return sql(type)`${body(cast(args[0], type, settings), cast(args[1], type, settings))}`;
@@ -56,7 +56,8 @@ function convertBase(text: string, from: number, to: number, ansi: boolean): str
     throw new SparkError("ARITHMETIC_OVERFLOW", `'${text}' has more than the 64 bits that \`conv\` takes.`);
   const signed = value > largest ? -1n : BigInt.asIntN(64, value);
   const digits = (number: bigint): string => BigInt.asUintN(64, number).toString(Math.abs(to)).toUpperCase();
-  if (to > 0) return digits(!negative ? signed : signed < 0n ? -1n : -signed);
+  if (to > 0 && !negative) return digits(signed);
+  if (to > 0) return digits(signed < 0n ? -1n : -signed);
   return signed < 0n ? `-${digits(-signed)}` : `${negative ? "-" : ""}${digits(signed)}`;
 }
 

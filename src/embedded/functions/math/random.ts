@@ -48,13 +48,8 @@ function uniformType(a: DataType, b: DataType): DataType {
 function uniform(call: FunctionCall): Typed {
   const { args, settings } = call;
   const type = uniformType(args[0].type, args[1].type);
-  if (
-    args
-      .map((_, i) => constantArgument(call, i))
-      .slice(0, 2)
-      .includes(null)
-  )
-    return constant(null, type);
+  const [least, most] = args.map((_, i) => constantArgument(call, i));
+  if (least === null || most === null) return constant(null, type);
   const [low, high] = args.slice(0, 2).map((bound) => cast(bound, DOUBLE, settings));
   return cast(sql(DOUBLE)`${low} + (${high} - ${low}) * ${draw(args[2], "uniform")}`, type, settings);
 }

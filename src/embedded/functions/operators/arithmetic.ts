@@ -12,7 +12,7 @@ import { datetimeArithmetic } from "../datetime/arithmetic.js";
 import type { FunctionCall, FunctionDefinition, ScalarDefinition } from "../definition.js";
 import { decimalArithmetic, decimalQuotient } from "./decimals.js";
 import { addOrMultiply, type Operator, positiveRemainder, quotient, remainder, unlessZero } from "./numbers.js";
-import { differentTypes, infix, wrongType } from "./operands.js";
+import { differentOperands, infix, wrongType } from "./operands.js";
 
 function isTemporal({ type }: Typed): boolean {
   return isDatetime(type) || isAnsiInterval(type) || type.kind === "calendarInterval";
@@ -32,9 +32,9 @@ function operandType(operator: Operator, call: FunctionCall): DataType {
   const { args, settings } = call;
   const types = args.map(({ type }) => (type.kind === "string" && !settings.ansi ? DOUBLE : type));
   const common = commonType(types, settings);
-  if (!common) throw differentTypes(call);
+  if (!common) throw differentOperands(call);
   if (common.kind === "null") return operator === "div" ? LONG : DOUBLE;
-  if (operator === "div" && isFloating(common) && types[0].kind !== types[1].kind) throw differentTypes(call);
+  if (operator === "div" && isFloating(common) && types[0].kind !== types[1].kind) throw differentOperands(call);
   if (!isNumeric(common) || (operator === "div" && isFloating(common))) {
     throw wrongType(call, operator === "div" ? "integers, decimals or intervals" : "numbers", common);
   }

@@ -1,7 +1,7 @@
 /** Comparisons and tests. DuckDB agrees with Spark that NaN equals itself and is the largest number, and that -0.0 is 0.0. */
 
 import { javaDecimal } from "../../../plan/text.js";
-import { BOOLEAN, type DecimalType, DOUBLE, FLOAT, isIntegral, isNumeric, LONG, sqlString } from "../../../plan/types.js";
+import { BOOLEAN, type DecimalType, DOUBLE, FLOAT, isIntegral, isNumeric, LONG } from "../../../plan/types.js";
 import { sharing } from "../../ir/bind.js";
 import { constant, fragment, list, raw, sql } from "../../ir/build.js";
 import { orderKey } from "../../ir/nested.js";
@@ -9,21 +9,17 @@ import type { Typed } from "../../ir/typed.js";
 import { hasSubquery } from "../../ir/walk.js";
 import { cast } from "../../types/cast.js";
 import { isNested, sameValues } from "../../types/cast-rules.js";
-import { comparable, isOrderable } from "../../types/coercion.js";
+import { comparable } from "../../types/coercion.js";
 import { rescale } from "../../types/decimal.js";
 import { fitsIn } from "../../types/integers.js";
-import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
+import { checkOrderable, unify } from "../checks.js";
+import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { connect, negation } from "./logic.js";
-import { differentTypes, infix, unified } from "./operands.js";
+import { differentOperands, infix } from "./operands.js";
 
 type Comparison = "=" | "<=>" | "<" | "<=" | ">" | ">=";
 
 const NOT_NULL = { nullable: false };
-
-function checkOrderable(call: FunctionCall, { type }: Typed): void {
-  if (!isOrderable(type))
-    throw typeMismatch(call, "INVALID_ORDERING_TYPE", `values of the type ${sqlString(type)} cannot be compared.`);
-}
 
 /** Spark rounds a decimal literal that is ordered against an integer, so that both are integers. Column names show it. */
 function withWholeLiteral(operator: Comparison, sides: readonly Typed[]): readonly Typed[] {
@@ -46,8 +42,8 @@ export function compare(call: FunctionCall, operator: Comparison, left: Typed, r
       ? cast(value, other.type, settings)
       : value;
   const sides = comparable(asNumber(left, right), asNumber(right, left), settings);
-  if (!sides) throw differentTypes({ ...call, args: [left, right] });
-  checkOrderable(call, sides[0]);
+  if (!sides) throw differentOperands({ ...call, args: [left, right] });
+  checkOrderable(call, sides[0].type);
   const [a, b] = isEquality ? sides : sides.map(orderKey);
   return operator === "<=>" ? sql(BOOLEAN, NOT_NULL)`${a} IS NOT DISTINCT FROM ${b}` : sql(BOOLEAN)`${a} ${raw(operator)} ${b}`;
 }
@@ -74,16 +70,14 @@ function comparison(operator: Comparison): FunctionDefinition {
 
 function isIn(call: FunctionCall): Typed {
   const { args } = call;
-  const [value, ...options] = args.every((arg) => sameValues(arg.type, args[0].type)) ? args : unified(call, args);
-  checkOrderable(call, value);
+  const [value, ...options] = args.every((arg) => sameValues(arg.type, args[0].type)) ? args : unify(call, args).values;
+  checkOrderable(call, value.type);
   if (options.length === 0)
     return sql(BOOLEAN)`CASE WHEN ${value} IS NOT NULL OR ${raw(String(call.settings.ansi))} THEN false END`;
   // DuckDB would read a list of one scalar subquery as a subquery of many rows.
   if (!isNested(value.type) && options.length > 1) return sql(BOOLEAN)`${value} IN (${list(options)})`;
-  return sql(BOOLEAN)`${list(
-    options.map((option) => fragment`${value} = ${option}`),
-    " OR ",
-  )}`;
+  const tests = options.map((option) => fragment`${value} = ${option}`);
+  return sql(BOOLEAN)`${list(tests, " OR ")}`;
 }
 
 function extreme(name: "greatest" | "least"): FunctionDefinition {
@@ -92,8 +86,8 @@ function extreme(name: "greatest" | "least"): FunctionDefinition {
     params: ["any", "any"],
     rest: "any",
     resolve(call) {
-      const values = unified(call, call.args, false);
-      checkOrderable(call, values[0]);
+      const values = unify(call, call.args, "DATA_DIFF_TYPES", false).values;
+      checkOrderable(call, values[0].type);
       const result = sql(values[0].type, { nullable: values.every((value) => value.nullable) });
       if (!isNested(values[0].type)) return result`${raw(name)}(${list(values)})`;
       const pick = (best: Typed, next: Typed): Typed =>

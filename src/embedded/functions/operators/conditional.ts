@@ -5,11 +5,11 @@ import { sharing } from "../../ir/bind.js";
 import { constant, fragment, list, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { cast } from "../../types/cast.js";
+import { unify } from "../checks.js";
 import { type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
 import { decodeBytes } from "../string/encoding.js";
 import { compare } from "./comparison.js";
 import { asPredicate, mayRaise } from "./logic.js";
-import { unified } from "./operands.js";
 
 const ZERO: Typed = { ...constant(0, INT), name: "0" };
 
@@ -28,14 +28,14 @@ function asTest(call: FunctionCall, condition: Typed): Typed {
 function caseWhen(call: FunctionCall, items: readonly Typed[]): Typed {
   const pairs = pairsOf(items);
   const tests = pairs.map(([condition]) => asTest(call, condition));
-  const values = unified(call, [...pairs.map(([, value]) => value), items[2 * pairs.length] ?? constant(null, NULL)]);
+  const values = unify(call, [...pairs.map(([, value]) => value), items[2 * pairs.length] ?? constant(null, NULL)]).values;
   const branches = tests.map((test, i) => fragment`WHEN ${test} THEN ${values[i]}`);
   const nullable = values.some((value) => value.nullable);
   return sql(values[0].type, { nullable })`CASE ${list(branches, " ")} ELSE ${values[tests.length]} END`;
 }
 
 function coalesce(call: FunctionCall, given: readonly Typed[]): Typed {
-  const values = unified(call, given);
+  const values = unify(call, given).values;
   const result = sql(values[0].type, { nullable: values.every((value) => value.nullable) });
   if (!values.slice(1).some(mayRaise)) return result`COALESCE(${list(values)})`;
   // DuckDB computes ahead what two COALESCEs share, but never what lies in a CASE.
@@ -93,7 +93,7 @@ export const conditionalDefinitions: FunctionDefinition[] = [
       [DOUBLE, FLOAT],
     ],
     resolve(call) {
-      const [value, substitute] = unified(call, call.args);
+      const [value, substitute] = unify(call, call.args).values;
       return sql(value.type)`CASE WHEN isnan(${value}) THEN ${substitute} ELSE ${value} END`;
     },
   },

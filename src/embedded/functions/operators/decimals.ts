@@ -86,14 +86,11 @@ export function decimalArithmetic(operator: DecimalOperator, left: Typed, right:
     const first = type.precision > NARROW_DIGITS ? withDigits(left, NARROW_DIGITS + 1) : left;
     return sql(type)`CAST(${first} ${raw(operator)} ${right} AS ${typeName(type)})`;
   }
-  const exact = (x: bigint, y: bigint): bigint | null =>
-    y === 0n && !"+-*".includes(operator)
-      ? null
-      : fitDecimal(
-          compute(operator, { unscaled: x, scale: a.scale }, { unscaled: y, scale: b.scale }, type.scale),
-          type,
-          mode === "ansi",
-        );
+  const exact = (x: bigint, y: bigint): bigint | null => {
+    if (y === 0n && !"+-*".includes(operator)) return null;
+    const result = compute(operator, { unscaled: x, scale: a.scale }, { unscaled: y, scale: b.scale }, type.scale);
+    return fitDecimal(result, type, mode === "ansi");
+  };
   return withFallback(script(type, [left, right], exact, { nullable: true }), (x, y) => nativeForSmall(operator, x, y, type));
 }
 

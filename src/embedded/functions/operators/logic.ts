@@ -8,7 +8,7 @@ import { columnIdsOf, contains, hasSubquery, isVolatile } from "../../ir/walk.js
 import { cast } from "../../types/cast.js";
 import { commonType } from "../../types/coercion.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
-import { differentTypes, infix, wrongType } from "./operands.js";
+import { differentOperands, infix, wrongType } from "./operands.js";
 
 const CONNECTIVES = ["AND", "OR"] as const;
 
@@ -112,7 +112,7 @@ function booleanOperands(call: FunctionCall): Typed[] {
     settings,
     { promoteStrings: settings.ansi },
   );
-  if (!type) throw differentTypes(call);
+  if (!type) throw differentOperands(call);
   if (type.kind !== "null" && !sameType(type, BOOLEAN)) throw wrongType(call, "BOOLEAN", type);
   return args.map((arg) => cast(arg, BOOLEAN, settings));
 }

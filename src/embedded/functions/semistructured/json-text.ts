@@ -1,17 +1,8 @@
 import { compactJson } from "../../formats/json/rewrite.js";
 import { type JsonNode, type JsonSyntax, parseJson } from "../../formats/json/syntax.js";
+import { STRICT_JSON } from "../../types/variant.js";
 
-export const STRICT: JsonSyntax = {
-  allowComments: false,
-  allowUnquotedFieldNames: false,
-  allowSingleQuotes: false,
-  allowNumericLeadingZeros: false,
-  allowNonNumericNumbers: false,
-  allowBackslashEscapingAnyCharacter: false,
-  allowUnquotedControlChars: false,
-};
-
-const AS_IN_HIVE: JsonSyntax = { ...STRICT, allowSingleQuotes: true, allowUnquotedControlChars: true };
+const AS_IN_HIVE: JsonSyntax = { ...STRICT_JSON, allowSingleQuotes: true, allowUnquotedControlChars: true };
 
 /** The document as `get_json_object` and its kin read it, or undefined if it is malformed. */
 export function readDocument(text: string): JsonNode | undefined {

@@ -2,12 +2,11 @@
 
 import { arrayOf, INT, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
-
 import { constant, fragment, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { onlyStrings } from "../collection/checks.js";
-import { elementAt, known, makeArray } from "../collection/forms.js";
+import { onlyStrings } from "../checks.js";
 import { type FunctionCall, type FunctionDefinition, type Generator, typeMismatch } from "../definition.js";
+import { elementAt, known, makeArray } from "../forms.js";
 import { EVERY, type PathStep, parsePath, textAt } from "./json-path.js";
 import { readDocument, writeDocument } from "./json-text.js";
 
@@ -64,7 +63,8 @@ function members(text: string | null, ...keys: (string | null)[]): (string | nul
   const root = text === null ? undefined : readDocument(text);
   return keys.map((key) => {
     const member = root?.items.findLast((item, i) => root.keys[i] === key && item.kind !== "null");
-    return member ? (member.kind === "string" ? member.text : writeDocument(member)) : null;
+    if (!member) return null;
+    return member.kind === "string" ? member.text : writeDocument(member);
   });
 }
 

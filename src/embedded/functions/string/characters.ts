@@ -2,8 +2,8 @@
 import { BOOLEAN, INT, LONG, STRING } from "../../../plan/types.js";
 import { script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { byDefault, withDefaults } from "../collection/forms.js";
 import { constantArgument, type FunctionCall, type FunctionDefinition, typeMismatch } from "../definition.js";
+import { byDefault, withDefaults } from "../forms.js";
 
 const MASKED_KINDS = /(\p{Uppercase})|(\p{Lowercase})|(\p{Nd})|./gsu;
 
@@ -13,8 +13,11 @@ function mask(call: FunctionCall): Typed {
     if (replacement === null || [...replacement].length === 1) return replacement;
     throw typeMismatch(call, "INPUT_SIZE_NOT_ONE", `argument ${index + 1} must be one character.`);
   });
-  const replace = (character: string, isUpper?: string, isLower?: string, isDigit?: string): string =>
-    (isUpper ? upper : isLower ? lower : isDigit ? digit : other) ?? character;
+  const replace = (character: string, isUpper?: string, isLower?: string, isDigit?: string): string => {
+    if (isUpper) return upper ?? character;
+    if (isLower) return lower ?? character;
+    return (isDigit ? digit : other) ?? character;
+  };
   return script(STRING, [call.args[0]], (text: string) => text.replace(MASKED_KINDS, replace), { nullable: true });
 }
 

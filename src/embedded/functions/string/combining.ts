@@ -3,10 +3,10 @@ import { arrayOf, INT, STRING } from "../../../plan/types.js";
 import { constant, fragment, list, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { coerce } from "../../types/coercion.js";
+import { argumentAs, differentTypes, unify } from "../checks.js";
 import { joinStrings, outOfBounds } from "../collection/arrays.js";
-import { argumentAs, differentTypes, unify } from "../collection/checks.js";
-import { makeArray, unlessNull } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { makeArray, unlessNull } from "../forms.js";
 import { alike } from "./forms.js";
 
 function concat(call: FunctionCall): Typed {

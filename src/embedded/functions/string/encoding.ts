@@ -4,9 +4,9 @@ import { SparkError } from "../../../plan/errors.js";
 import { BINARY, BOOLEAN, STRING } from "../../../plan/types.js";
 import { constant, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { argumentAs } from "../collection/checks.js";
-import { known, unlessNull } from "../collection/forms.js";
+import { argumentAs } from "../checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { known, unlessNull } from "../forms.js";
 import { bufferOf, isBinary, TEXT_OR_BYTES } from "./forms.js";
 
 /** Each direction gives undefined for what the character set cannot express. */

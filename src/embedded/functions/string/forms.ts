@@ -4,7 +4,7 @@ import { BINARY, type DataType, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { type Fragment, fragment, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { argumentAs } from "../collection/checks.js";
+import { argumentAs } from "../checks.js";
 import type { FunctionCall } from "../definition.js";
 
 export const TEXT_OR_BYTES: readonly DataType[] = [STRING, BINARY];

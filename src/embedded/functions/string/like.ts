@@ -3,8 +3,8 @@ import { BOOLEAN, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { constant, fragment, list, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { known } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { known } from "../forms.js";
 import { lowerCase } from "./letter-case.js";
 
 const BACKSLASH = "\\";

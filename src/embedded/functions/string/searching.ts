@@ -5,8 +5,8 @@ import { once } from "../../ir/bind.js";
 import { type Fragment, fragment, raise, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { INDEX_OF_ZERO } from "../collection/arrays.js";
-import { byDefault, known, unlessNull, withDefaults } from "../collection/forms.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { byDefault, known, unlessNull, withDefaults } from "../forms.js";
 import { alike, bufferOf, isBinary, TEXT_OR_BYTES } from "./forms.js";
 
 function predicate(name: string, native: string, method: "includes" | "startsWith" | "endsWith"): FunctionDefinition {

@@ -2,7 +2,7 @@
 import { unsupported } from "../../../plan/errors.js";
 import { arrayOf, STRING } from "../../../plan/types.js";
 import { script } from "../../ir/build.js";
-import { byDefault, withDefaults } from "../collection/forms.js";
+import { byDefault, withDefaults } from "../forms.js";
 
 const SPACE = String.raw`\t\r\f\n\u2028\p{Zs}`;
 const CLOSING = String.raw`\p{Pe}\p{Pf}"'`;

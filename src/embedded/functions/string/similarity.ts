@@ -5,7 +5,7 @@ import { once } from "../../ir/bind.js";
 import { script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
 import { editDistance } from "../../suggest.js";
-import { onlyStrings } from "../collection/checks.js";
+import { onlyStrings } from "../checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
 import { isAscii } from "./forms.js";
 

@@ -4,9 +4,9 @@ import { BINARY, INT, LONG, STRING } from "../../../plan/types.js";
 import { once } from "../../ir/bind.js";
 import { constant, type Fragment, fragment, raw, script, sql } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
-import { differentTypes } from "../collection/checks.js";
-import { byDefault, known, unlessNull, withDefaults } from "../collection/forms.js";
+import { differentTypes } from "../checks.js";
 import type { FunctionCall, FunctionDefinition } from "../definition.js";
+import { byDefault, known, unlessNull, withDefaults } from "../forms.js";
 import { alike, asciiOr, isBinary, TEXT_OR_BYTES } from "./forms.js";
 
 const MAX_INT = 2 ** 31 - 1;

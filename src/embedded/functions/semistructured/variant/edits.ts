@@ -7,9 +7,9 @@ import type { JsonNode } from "../../../formats/json/syntax.js";
 import { script } from "../../../ir/build.js";
 import { cast } from "../../../types/cast.js";
 import { checkArrayLength } from "../../collection/array-edits.js";
-import { byDefault, withDefaults } from "../../collection/forms.js";
 import type { FunctionDefinition, ScalarDefinition } from "../../definition.js";
 import { constantArgument } from "../../definition.js";
+import { byDefault, withDefaults } from "../../forms.js";
 import { nullOn } from "./parsing.js";
 import {
   arrayText,

@@ -3,8 +3,7 @@ import { SparkError } from "../../../../plan/errors.js";
 import { decimalText } from "../../../../plan/text.js";
 import { compactJson, quoteJson } from "../../../formats/json/rewrite.js";
 import { type JsonNode, parseJson } from "../../../formats/json/syntax.js";
-import { scalarOf } from "../../../types/variant.js";
-import { STRICT } from "../json-text.js";
+import { STRICT_JSON, scalarOf } from "../../../types/variant.js";
 
 export type Member = readonly [key: string, text: string];
 
@@ -14,7 +13,7 @@ export function malformed(text: string, reason: string): SparkError {
 }
 
 export function parseVariant(text: string): JsonNode {
-  const root = parseJson(text, STRICT);
+  const root = parseJson(text, STRICT_JSON);
   if (typeof root === "object") return root;
   throw malformed(text, root ?? "it is blank");
 }

@@ -65,7 +65,7 @@ function withWholeDigits(start: string, groups: readonly string[], digits: strin
   for (const [i, group] of groups.entries()) {
     if (i > 0) text = /\d$/.test(text) ? `${text},` : withSpace(text);
     for (const digit of digits.slice(at, at + group.length))
-      text = digit !== " " ? text + digit : group.startsWith("0") ? `${text}0` : withSpace(text);
+      text = digit === " " && !group.startsWith("0") ? withSpace(text) : text + digit.replace(" ", "0");
     at += group.length;
   }
   return text;

@@ -62,7 +62,8 @@ function check({ written, flags, width, precision, conversion }: Specifier): voi
 
 function signed(digits: string, negative: boolean, { flags, width }: Specifier, prefix = ""): string {
   const bracketed = negative && flags.includes("(");
-  const before = (bracketed ? "(" : negative ? "-" : (/[+ ]/.exec(flags)?.[0] ?? "")) + prefix;
+  const [minus, plus] = [bracketed ? "(" : "-", /[+ ]/.exec(flags)?.[0] ?? ""];
+  const before = (negative ? minus : plus) + prefix;
   const after = bracketed ? ")" : "";
   return before + digits.padStart(flags.includes("0") ? width - before.length - after.length : 0, "0") + after;
 }

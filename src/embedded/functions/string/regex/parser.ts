@@ -96,11 +96,12 @@ class Parser {
 
   #repeated(body: RegexNode): RegexNode {
     this.#skipComments();
-    const match = this.#take(/^(?:([*+?])|\{(\d+)(,(\d*))?\})([?+]?)/);
+    const match = this.#take(/^(?:([*+?])|\{(\d+)(?:,(\d*))?\})([?+]?)/);
     if (!match) return this.#rest.startsWith("{") ? this.#fail("a `{` must begin a count, or be escaped") : body;
-    const [, sign, least, comma, most, mode] = match;
+    const [, sign, least, most, mode] = match;
     const min = sign ? Number(sign === "+") : Number(least);
-    const max = sign === "?" ? 1 : sign || most === "" ? Number.POSITIVE_INFINITY : Number(comma ? most : least);
+    const written = sign === "?" ? "1" : (most ?? least);
+    const max = written ? Number(written) : Number.POSITIVE_INFINITY;
     if (max < min || min >= 2 ** 31) this.#fail(`the count ${match[0]} is impossible`);
     const repeat: RegexNode = { kind: "repeat", body, min, max, lazy: mode === "?" };
     return mode === "+" ? { kind: "atomic", body: repeat } : repeat;

@@ -1,5 +1,5 @@
 /** Spark's type checks for functions whose parameters depend on one another. */
-import type { SparkError } from "../../../plan/errors.js";
+import type { SparkError } from "../../plan/errors.js";
 import {
   type ArrayType,
   arrayOf,
@@ -10,11 +10,11 @@ import {
   STRING,
   sameType,
   sqlString,
-} from "../../../plan/types.js";
-import type { Typed } from "../../ir/typed.js";
-import { cast } from "../../types/cast.js";
-import { coerce, commonType, isOrderable } from "../../types/coercion.js";
-import { type FunctionCall, typeMismatch } from "../definition.js";
+} from "../../plan/types.js";
+import type { Typed } from "../ir/typed.js";
+import { cast } from "../types/cast.js";
+import { coerce, commonType, isOrderable } from "../types/coercion.js";
+import { type FunctionCall, typeMismatch } from "./definition.js";
 
 export function wrongInput(call: FunctionCall, index: number, expected: string, found = call.args[index]): SparkError {
   return typeMismatch(call, "UNEXPECTED_INPUT_TYPE", `argument ${index + 1} must be ${expected}, not ${sqlString(found.type)}.`);

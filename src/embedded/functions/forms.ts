@@ -1,11 +1,11 @@
-/** Shapes of SQL that the string, collection and JSON functions share. */
+/** Shapes of SQL that several families of functions share. */
 
-import type { Datum } from "../../../plan/datum.js";
-import { arrayOf, type DataType, LONG } from "../../../plan/types.js";
-import { constant, type Fragment, fragment, list, sql } from "../../ir/build.js";
-import { elementVariable } from "../../ir/nested.js";
-import type { Typed } from "../../ir/typed.js";
-import type { FunctionCall, ScalarDefinition } from "../definition.js";
+import type { Datum } from "../../plan/datum.js";
+import { arrayOf, type DataType, LONG } from "../../plan/types.js";
+import { constant, type Fragment, fragment, list, sql } from "../ir/build.js";
+import { elementVariable } from "../ir/nested.js";
+import type { Typed } from "../ir/typed.js";
+import type { FunctionCall, ScalarDefinition } from "./definition.js";
 
 /** `body`, or null when any of `args` is. */
 export function unlessNull(type: DataType, args: readonly Typed[], body: Fragment | Typed, nullable?: boolean): Typed {
