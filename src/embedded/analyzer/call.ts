@@ -161,6 +161,12 @@ function checkOperands(name: string, operands: readonly Typed[]): void {
       `\`${name}\` cannot take another aggregate. Compute the inner one in a subquery.`,
     );
   }
+  if (operands.some(isVolatile)) {
+    throw new SparkError(
+      "AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION",
+      `\`${name}\` cannot take a random or non-deterministic value. Select that as a column first.`,
+    );
+  }
   if (operands.some(hasWindow)) {
     throw new SparkError("_LEGACY_ERROR_TEMP_1031", `\`${name}\` cannot take a window function. Compute that in a subquery.`);
   }

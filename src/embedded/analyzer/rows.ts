@@ -1,9 +1,12 @@
 /** Operators that choose, order or multiply the rows of one input. */
+
 import { SparkError } from "../../plan/errors.js";
 import type { Aggregate, Filter, LateralView, Limit, Sample, Sort } from "../../plan/plan.js";
 import { sqlString } from "../../plan/types.js";
+import type { Relation } from "../ir/relation.js";
 import type { Typed } from "../ir/typed.js";
-import { contains, filter, isStreaming, isVolatile, ONE_ROW } from "../ir/walk.js";
+import { contains, filter, hasRowOrder, isStreaming, isVolatile, ONE_ROW } from "../ir/walk.js";
+import { isOrderable } from "../types/coercion.js";
 import { misplacedGrouping } from "./aggregation.js";
 import { definitionOf, resolveGenerator } from "./call.js";
 import { asCondition, hasAggregate, hasWindow, parsed } from "./common.js";
@@ -108,6 +111,15 @@ export async function analyzeLimit({ kind, count }: Limit, input: Table, context
   return { ...input, relation: { kind, input: input.relation, count: value.value as number, output: input.relation.output } };
 }
 
+/** A sample goes by each row's place, and the parts of a `randomSplit` must agree on it. */
+function inFixedOrder({ relation, columns }: Table): Relation {
+  if (hasRowOrder(relation) || isStreaming(relation)) return relation;
+  const orders = columns
+    .filter(({ value }) => isOrderable(value.type))
+    .map(({ value }) => ({ value, ascending: true, nullsFirst: true }));
+  return sorted(relation, orders);
+}
+
 export function analyzeSample({ lower, upper, withReplacement, seed }: Sample, input: Table): Table {
   if (!(upper >= lower) || (!withReplacement && upper - lower > 1 + 1e-6)) {
     throw new SparkError(
@@ -115,10 +127,8 @@ export function analyzeSample({ lower, upper, withReplacement, seed }: Sample, i
       `The sampling fraction ${upper - lower} must be ${withReplacement ? "0 or more" : "between 0 and 1"}.`,
     );
   }
-  return {
-    ...input,
-    relation: { kind: "sample", input: input.relation, lower, upper, withReplacement, seed, output: input.relation.output },
-  };
+  const rows = inFixedOrder(input);
+  return { ...input, relation: { kind: "sample", input: rows, lower, upper, withReplacement, seed, output: rows.output } };
 }
 
 export async function analyzeLateralView(plan: LateralView, input: Table, context: Context): Promise<Table> {

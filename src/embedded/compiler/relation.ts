@@ -16,7 +16,18 @@ import type {
   SortRelation,
   ValuesRelation,
 } from "../ir/relation.js";
-import { columnIdsOf, expressionsOf, hasRowOrder, isPassThrough, isRowWise, nodesOf, relationsOf } from "../ir/walk.js";
+import type { Typed } from "../ir/typed.js";
+import {
+  columnIdsOf,
+  contains,
+  expressionsOf,
+  hasRowOrder,
+  isPassThrough,
+  isRowWise,
+  isVolatile,
+  nodesOf,
+  relationsOf,
+} from "../ir/walk.js";
 import { type CompileContext, compileExpression, compileOrders } from "./expression.js";
 import { chainOf, isInnerJoin, type Link, pushedIntoJoins } from "./join-terms.js";
 import { reshaped } from "./projections.js";
@@ -78,9 +89,14 @@ export function compileRelation(relation: Relation, context: CompileContext): st
       return compileValues(relation, context);
     case "project": {
       const { columns, input } = reshaped(relation);
-      return `${select(assignments(columns, context).join(", "))} ${from(input)}`;
+      const head = select(assignments(columns, context).join(", "));
+      return columns.some(({ value }) => readsSequence(value))
+        ? inSequence(head, input, "true", context)
+        : `${head} ${from(input)}`;
     }
     case "filter": {
+      if (readsSequence(relation.condition))
+        return inSequence(output, relation.input, compileExpression(relation.condition, context), context);
       const { input, rest } = pushedIntoJoins(relation);
       return `${output} ${from(input)}${rest ? ` WHERE ${compileExpression(rest, context)}` : ""}`;
     }
@@ -135,6 +151,21 @@ function branchesOf(relation: SetRelation): readonly Relation[] {
 /** The rows with one more column, `place`. */
 function numbered(input: Relation, context: CompileContext): string {
   return `SELECT *, ${compileExpression(ROW_PLACE, context)} AS place FROM (${compileRelation(input, context)})`;
+}
+
+/** Whether each evaluation takes the next of a series, as `rand(seed)` and `monotonically_increasing_id()` do. */
+function readsSequence(value: Typed): boolean {
+  return (
+    isVolatile(value) && contains(value, (node) => node.kind === "script" && node.volatile === true && node.args.length === 0)
+  );
+}
+
+/**
+ * A query that sees every row of `input`, in order, so that a row gets the same value of a series in every action. Numbering
+ * the rows keeps them on one thread, and `OFFSET` keeps the filters and limits above from moving below it.
+ */
+function inSequence(head: string, input: Relation, condition: string, context: CompileContext): string {
+  return `${head} FROM (${numbered(input, context)}) WHERE CASE WHEN place > 0 THEN ${condition} END OFFSET 0`;
 }
 
 /** Spark drops a sort whose rows are sorted again, so its order breaks no ties. */

@@ -13,3 +13,8 @@ test("product is a function of DataFrames, and SQL does not list it", async () =
   expect(await spark.range(1, 5).agg(F.product("id").alias("p")).collect()).toEqual([{ p: 24 }]);
   expect(await spark.sql("show functions like 'product'").collect()).toEqual([]);
 });
+
+// Not a recorded case, because Spark answers otherwise over Spark Connect.
+test("a selected column keeps its name under a chain of casts", async () => {
+  expect(await spark.range(1).select(F.col("id").cast("string").cast("int")).collect()).toEqual([{ id: 0 }]);
+});
