@@ -68,6 +68,14 @@ async function resolveForm(expression: Subquery, table: Table, outerNames: strin
   return { ...common, relation, type: table.columns[0].value.type, nullable: true, name: `scalarsubquery(${outerNames})` };
 }
 
+/** Spark rewrites `NULL IN (…)` before it becomes a join, so this one form of `IN` can be null. */
+function withNullFolded(test: SubqueryValue): Typed {
+  const [value, ...others] = test.args;
+  if (others.length > 0 || value.kind !== "constant" || value.value !== null) return test;
+  const exists: SubqueryValue = { ...test, form: "exists", args: [] };
+  return { ...sql(BOOLEAN, { nullable: true })`CASE WHEN NOT ${exists} THEN false END`, name: test.name };
+}
+
 /** Offers the subquery the aggregates of the query around it as columns. They stay operands, for that query to compute. */
 function withAggregates(subquery: Typed, aggregates: readonly Computed[]): Typed {
   if (aggregates.length === 0) return subquery;
@@ -87,5 +95,5 @@ export async function resolveSubquery(expression: Subquery, scope: Scope): Promi
   const table = await context.analyze(expression.plan, { ...context, outer });
   if (isStreaming(table.relation)) throw unsupported("A subquery over a stream", "Write it as a join.");
   const value = await resolveForm(expression, table, outer.used.map(({ name }) => name).join(", "), scope);
-  return withAggregates(value, outer.aggregates);
+  return withAggregates(value.form === "in" ? withNullFolded(value) : value, outer.aggregates);
 }

@@ -7,9 +7,15 @@ import { remembered } from "./walk.js";
 const LONGEST_PLAIN_KEY = 80;
 const identities = new WeakMap<object, number>();
 
+/** JSON has no big integers, and spells NaN, the infinities and negative zero as it does other values. */
+function numberAsText(value: unknown): unknown {
+  if (Object.is(value, -0)) return "-0";
+  return typeof value === "bigint" || typeof value === "number" ? String(value) : value;
+}
+
 /** Joins the parts of a key. Long keys are hashed, so that a deep expression's key stays short. */
 export function joinKey(...parts: readonly unknown[]): string {
-  const text = JSON.stringify(parts, (_, value) => (typeof value === "bigint" || typeof value === "number" ? `${value}` : value));
+  const text = JSON.stringify(parts, (_, value) => numberAsText(value));
   return text.length > LONGEST_PLAIN_KEY ? createHash("sha1").update(text).digest("base64") : text;
 }
 
