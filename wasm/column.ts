@@ -3,10 +3,13 @@ import { appendText, Dictionary, MOST_ENTRIES } from "./dictionary";
 
 /** In the order of `FORMS` in `src/embedded/formats/scanner/scanner.ts`, which describes them. */
 export enum Form {
-  Whole = 0,
-  Fraction = 1,
-  String = 2,
-  Spelt = 3,
+  String = 0,
+  Spelt = 1,
+  Whole = 2,
+  Fraction = 3,
+  WallTime = 4,
+  Instant = 5,
+  UtcTime = 6,
 }
 
 /** One field: its value in the record that is being read, and those of the records before, laid out as in a Parquet page. */
@@ -47,7 +50,7 @@ export class Column {
     if (!this.isSet) {
       const flags = this.validity.start + (row >> 3);
       store<u8>(flags, load<u8>(flags) & ~(1 << (<u8>row & 7)));
-    } else if (this.form <= Form.Fraction) store<u64>(this.values.extend(8), this.bits);
+    } else if (this.form > Form.Spelt) store<u64>(this.values.extend(8), this.bits);
     else this.keepText();
     this.isSet = false;
   }

@@ -1,6 +1,7 @@
 /** Reads a field's value into its column. Each function takes the value's address and returns the one after it, or `ODD`. */
 import { Column, Form } from "./column";
 import { isSpelling, parseNumber } from "./host";
+import { MICROS_PER_SECOND, readTime } from "./times";
 import {
   BACKSLASH,
   byteAt,
@@ -35,7 +36,7 @@ function everyByte(byte: u8): u64 {
   return (u64.MAX_VALUE / 255) * byte;
 }
 
-function readWhole(from: usize, column: Column): usize {
+function readWhole(from: usize, unit: i64, column: Column): usize {
   const isNegative = byteAt(from) === MINUS;
   const first = from + <usize>isNegative;
   let at = first;
@@ -51,7 +52,7 @@ function readWhole(from: usize, column: Column): usize {
   for (; isDigitAt(at); at++) value = 10 * value + (byteAt(at) - ZERO);
   const hasLeadingZero = byteAt(first) === ZERO && at > first + 1;
   if (at === first || hasLeadingZero || at - first > MOST_WHOLE_DIGITS || value > column.largest) return ODD;
-  column.setNumber(isNegative ? 0 - value : value);
+  column.setNumber(unit * (isNegative ? 0 - value : value));
   return at;
 }
 
@@ -130,7 +131,11 @@ export function readValue(at: usize, column: Column): usize {
     column.isSet = false;
     return at + 4;
   }
-  if (column.form === Form.String && byteAt(at) === QUOTE) return readString(at, column);
-  if (column.form === Form.Whole) return readWhole(at, column);
-  return column.form === Form.Fraction ? readFraction(at, column) : readSpelt(at, column);
+  const isQuoted = byteAt(at) === QUOTE;
+  if (column.form === Form.String && isQuoted) return readString(at, column);
+  if (column.form <= Form.Spelt) return readSpelt(at, column);
+  if (column.form === Form.Fraction) return readFraction(at, column);
+  const isTime = column.form !== Form.Whole;
+  if (isTime && isQuoted) return readTime(at + 1, column);
+  return column.form === Form.WallTime ? ODD : readWhole(at, isTime ? MICROS_PER_SECOND : 1, column);
 }

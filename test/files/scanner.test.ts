@@ -35,7 +35,14 @@ const quoted = fc
     { maxLength: 5 },
   )
   .map((parts) => `"${parts.join("")}"`);
-const time = oneOf('"2024-02-29"', '"2024-03-31T02:30:00"', '"2024-10-27 23:59:59.9999999Z"', '"1600-01-01T01:02:03.5-00:45"');
+const day = fc
+  .date({ min: new Date("1600-01-01"), max: new Date("9999-12-31"), noInvalidDate: true })
+  .map((date) => date.toISOString().slice(0, 10));
+const clock = fc.stringMatching(/^[T ]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]{1,9})?$/);
+const offset = fc.stringMatching(/^(Z|[+-](0[0-9]|1[0-7]):[0-5][0-9])$/);
+const joined = (...parts: fc.Arbitrary<string>[]) => fc.tuple(...parts).map((texts) => `"${texts.join("")}"`);
+const wallTime = fc.oneof(joined(day), joined(day, clock), joined(oneOf("2024-02-29", "2024-03-31", "2024-10-27"), clock));
+const instant = fc.oneof(joined(day, clock, offset), signed(digits(11)));
 
 const FIELDS = {
   b: ["BOOLEAN", oneOf("true", "false")],
@@ -48,8 +55,8 @@ const FIELDS = {
   s: ["STRING", fc.oneof(quoted, quoted, oneOf("12", "-1.5", "true"))],
   "a name that is longer than thirty-two bytes é": ["STRING", quoted],
   day: ["DATE", oneOf('"2024-02-29"', '"1999-12-31"')],
-  t: ["TIMESTAMP", time],
-  n: ["TIMESTAMP_NTZ", oneOf('"2024-02-29 01:02:03.5"')],
+  t: ["TIMESTAMP", fc.oneof(wallTime, instant)],
+  n: ["TIMESTAMP_NTZ", wallTime],
 } as const;
 const SCHEMA = Object.entries(FIELDS)
   .map(([name, [type]]) => `\`${name}\` ${type}`)
@@ -72,7 +79,7 @@ const member = fc
 const cleanLine = fc.array(member, { maxLength: 6 }).map((members) => `{${members}}`);
 
 const damagedLine = fc
-  .tuple(cleanLine, fc.nat(), fc.nat(2), oneOf("", ...'"\\,:{}[]0.-e \x01n', "\\ud800", "99999999999999999999"))
+  .tuple(cleanLine, fc.nat(), fc.nat(2), oneOf("", ...'"\\,:{}[]039.-eZ \x01n', "\\ud800", "99999999999999999999"))
   .map(([line, place, cut, put]) => {
     const characters = [...line];
     return characters.toSpliced(place % characters.length, cut, put).join("");
@@ -84,7 +91,7 @@ async function read(content: string, options = {}) {
   const readLines = Scanner.prototype.readLines;
   const outcomes = [];
   scanner.readLines = (length) => outcomes.push(readLines.call(scanner, length)) && outcomes.at(-1);
-  const reader = spark.read.schema(`${SCHEMA}, _corrupt_record STRING`).options({ timeZone: "Europe/Berlin", ...options });
+  const reader = spark.read.schema(`${SCHEMA}, _corrupt_record STRING`).options(options);
   const rows = await reader.json(fileOf(content)).selectExpr("string(struct(*)) row").collect();
   return { rows, isScanned: outcomes.length > 0 && outcomes.every(Boolean) };
 }
@@ -99,6 +106,19 @@ test("clean lines are scanned, and come out as they do from our own parser", asy
     expect(await read(written.join(lineEnd))).toEqual({ rows: parsed.rows, isScanned: true });
   };
   await fc.assert(fc.asyncProperty(lines, oneOf("\n", "\r\n"), check), { seed: 1, numRuns: 4, endOnFailure: true });
+});
+
+test.each([
+  ["wall times", wallTime],
+  ["instants", instant],
+])("outside UTC, a file of %s is scanned, and one that mixes both is read as well", async (_, time) => {
+  const line = (value: string) => `{"t":${value},"padding":"${"-".repeat(250)}"}`;
+  const lines = fc.sample(time, { seed: 4, numRuns: 1000 }).map(line);
+  const options = { timeZone: "Europe/Berlin" };
+  for (const written of [lines, [...lines, line('"2024-03-31 02:30:00"'), line('"2024-03-31 02:30:00Z"')]]) {
+    const { rows } = await read(written.join("§"), { ...options, lineSep: "§" });
+    expect(await read(written.join("\n"), options)).toEqual({ rows, isScanned: written === lines });
+  }
 });
 
 test("from_json gives what our own parser does, for clean and damaged values side by side", async () => {

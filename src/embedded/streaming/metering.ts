@@ -153,6 +153,13 @@ async function selectThroughBuffer(
     ${await passing(replacing(node, part, passed), workspace)} UNION ALL BY NAME SELECT ${counts.join(", ")}, false AS passes FROM source`;
 }
 
+/** DuckDB would move such a filter below the script's projection, and run the script again for each mention of its result. */
+function filtersOnScript(plan: Relation): boolean {
+  const isScript = (value: Typed): boolean => contains(value, ({ kind }) => kind === "script");
+  const filter = relationsOf(plan).find((node) => node.kind === "filter");
+  return filter !== undefined && relationsOf(filter.input).flatMap(expressionsOf).some(isScript);
+}
+
 /** Where the source knows how many rows it has, and nothing else is tallied, the aggregation runs as it was written. */
 async function selectCounted(
   node: AggregateRelation,
@@ -177,7 +184,7 @@ export function meteredInput({ input, groupingSets }: AggregateRelation, meter: 
     async select(node, workspace) {
       const rows = rowsFrom(`(${await workspace.compile(source)})`, source.output);
       const rowCount = source.kind === "scan" && !watermark ? source.scan.rowCount?.() : undefined;
-      if (rowCount !== undefined && part !== input)
+      if (rowCount !== undefined && !filtersOnScript(part))
         return selectCounted(replacing(node, leaf, rows) as AggregateRelation, tallies, rowCount, workspace);
       const flagged = flagRows(part, rows, micros);
       return part === input && !groupingSets

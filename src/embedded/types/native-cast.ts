@@ -112,11 +112,11 @@ function fromText(text: Typed, to: DataType, zone: string): Typed | undefined {
   switch (to.kind) {
     case "float":
     case "double":
-      // Comparisons test the first characters far faster than a pattern does.
-      return when(
-        fragment`(${text} >= '.' AND ${text} < ':' OR ${text} >= '-.' AND ${text} < '-:') AND NOT contains(${text}, '_')`,
-        parsed,
-      );
+      // Testing the first characters is far quicker than a pattern, and an OR would make DuckDB sort the rows that pass.
+      return sql(
+        to,
+      )`CASE WHEN contains(${text}, '_') THEN NULL WHEN ascii(${text}) BETWEEN ascii('.') AND ascii('9') THEN ${parsed}
+        WHEN ${text} >= '-.' AND ${text} < '-:' THEN ${parsed} END`;
     case "decimal":
       return when(matches(String.raw`-?\d+(\.\d+)?`), parsed);
     case "boolean": {

@@ -44,13 +44,6 @@ function isLineByLine(options: JsonOptions): boolean {
   return !options.multiLine && isUsualLineSep(options.lineSep);
 }
 
-/** The timestamps that the first record writes as numbers. Most others will too. */
-function epochFields(fields: readonly StructField[], first: JsonNode | undefined): Set<StructField> {
-  const isInteger = (name: string): boolean =>
-    first?.keys.some((key, i) => key === name && first.items[i].kind === "integer") ?? false;
-  return new Set(fields.filter(({ name, type }) => type.kind === "timestamp" && isInteger(name)));
-}
-
 /** Each of `wanted`, given the values of the `parsed` fields. The column for corrupt records is null. */
 function wantedColumns(
   wanted: readonly StructField[],
@@ -69,11 +62,11 @@ function scannedJson(
   options: JsonOptions,
 ): ScannedColumns | undefined {
   const parsed = parsedFields(wanted, options);
-  const readings = scannedReadings(parsed, options, epochFields(parsed, first));
+  const readings = scannedReadings(parsed, options, first);
   return readings && { fields: readings.map(({ field }) => field), columns: wantedColumns(wanted, parsed, readings) };
 }
 
-/** `first` is the first record. Most others will have its keys in its order. */
+/** `first` is the first record. Most others will have its keys in its order, and its way of writing timestamps. */
 function cleanJson(
   schema: StructType,
   wanted: readonly StructField[],
@@ -83,7 +76,11 @@ function cleanJson(
 ): CleanJson {
   const read = structOf(parsedFields(wanted, options));
   const sample = first?.keys.map((key, i) => ({ key, kind: first.items[i].kind })) ?? [];
-  const epochs = epochFields(read.fields, first);
+  const epochs = new Set(
+    read.fields.filter(
+      ({ name, type }) => type.kind === "timestamp" && sample.some(({ key, kind }) => key === name && kind === "integer"),
+    ),
+  );
   const style: PatternStyle = {
     engine: "v8",
     scalar: (type, field) => (field && epochs.has(field) ? epochSpelling(type) : jsonSpelling(type, options)).pattern,

@@ -1,12 +1,17 @@
 /** Which fields the scanner can read, and how its columns become theirs. */
-import { type DataType, DOUBLE, LONG, STRING, type StructField } from "../../../plan/types.js";
+
+import { hasZone, isUtc } from "../../../plan/time/index.js";
+import { type DataType, DOUBLE, isTimestamp, LONG, STRING, type StructField, TIMESTAMP_NTZ } from "../../../plan/types.js";
 import { raw, sql, typeName } from "../../ir/build.js";
 import type { Typed } from "../../ir/typed.js";
+import { instantOf } from "../../types/zones.js";
 import { INTEGRAL_MAX } from "../numbers.js";
 import type { ScannedField } from "../scanner/scanner.js";
 import { NOTHING } from "../spellings.js";
+import { patternFor } from "../times.js";
 import type { JsonOptions } from "./options.js";
-import { epochSpelling, jsonSpelling, LARGEST_EPOCH_SECONDS } from "./spellings.js";
+import { jsonSpelling, LARGEST_EPOCH_SECONDS } from "./spellings.js";
+import type { JsonNode } from "./syntax.js";
 
 export interface ScannedReading {
   readonly field: ScannedField;
@@ -30,13 +35,28 @@ function toFloat(value: Typed, type: DataType): Typed {
   )`coalesce(TRY_CAST(${value} AS FLOAT), CAST(CASE WHEN ${value} > 0 THEN 'inf' WHEN ${value} < 0 THEN '-inf' END AS FLOAT))`;
 }
 
-function readingOf({ name, type }: StructField, options: JsonOptions, isEpoch: boolean): ScannedReading | undefined {
-  if (isEpoch)
-    return {
-      field: { name, form: "whole", largest: LARGEST_EPOCH_SECONDS },
-      carrier: LONG,
-      convert: epochSpelling(type).convert,
-    };
+/** For ISO timestamps. Outside UTC, it takes only those that have an offset or only those that lack one, as `sample` does. */
+function timeReading(
+  { name, type }: StructField,
+  { zone }: JsonOptions,
+  sample: JsonNode | undefined,
+): ScannedReading | undefined {
+  const reading = (form: ScannedField["form"]): ScannedReading => ({
+    field: { name, form, largest: LARGEST_EPOCH_SECONDS },
+    carrier: TIMESTAMP_NTZ,
+  });
+  if (type.kind === "timestampNtz") return reading("wallTime");
+  if (isUtc(zone)) return reading("utcTime");
+  if (sample?.kind === "integer" || (sample?.kind === "string" && hasZone(sample.text))) return reading("instant");
+  return sample?.kind === "string"
+    ? { ...reading("wallTime"), convert: (time) => instantOf({ ...time, type: TIMESTAMP_NTZ }, zone) }
+    : undefined;
+}
+
+function readingOf(field: StructField, options: JsonOptions, sample: JsonNode | undefined): ScannedReading | undefined {
+  const { name, type } = field;
+  const time = isTimestamp(type) && patternFor(type, options) === undefined ? timeReading(field, options, sample) : undefined;
+  if (time) return time;
   const { pattern, sqlType, convert = (value) => value } = jsonSpelling(type, options);
   switch (type.kind) {
     case "byte":
@@ -62,13 +82,13 @@ function readingOf({ name, type }: StructField, options: JsonOptions, isEpoch: b
   }
 }
 
-/** `epochs` are the timestamps that are written as numbers. Undefined if a field is nested, or otherwise beyond the scanner. */
+/** `first` is a record that others will be like. Undefined if a field is nested, or otherwise beyond the scanner. */
 export function scannedReadings(
   fields: readonly StructField[],
   options: JsonOptions,
-  epochs: ReadonlySet<StructField> = new Set(),
+  first?: JsonNode,
 ): ScannedReading[] | undefined {
   if (fields.length > MOST_FIELDS || new Set(fields.map(({ name }) => name)).size < fields.length) return undefined;
-  const readings = fields.map((field) => readingOf(field, options, epochs.has(field)));
+  const readings = fields.map((field) => readingOf(field, options, first?.items[first.keys.indexOf(field.name)]));
   return readings.every((reading) => reading !== undefined) ? readings : undefined;
 }

@@ -4,8 +4,18 @@
  */
 import { type BytesAddress, loadModule, type ScannerModule } from "./module.js";
 
-/** Whole numbers become 64-bit integers, and fractions doubles. Strings stay text, as do other values, without their quotes. */
-const FORMS = ["whole", "fraction", "string", "spelt"] as const;
+/**
+ * What a field's values look like, and what they become.
+ *
+ * - `string`: text.
+ * - `spelt`: whatever `spellings` takes, as text without quotes.
+ * - `whole`: a 64-bit integer.
+ * - `fraction`: any number, as a double.
+ * - `wallTime`: an ISO timestamp without an offset, as microseconds since 1970.
+ * - `instant`: one with an offset, or a whole number of seconds, likewise.
+ * - `utcTime`: either of those two.
+ */
+const FORMS = ["string", "spelt", "whole", "fraction", "wallTime", "instant", "utcTime"] as const;
 
 export interface ScannedField {
   readonly name: string;

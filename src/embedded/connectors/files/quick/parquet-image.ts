@@ -2,14 +2,25 @@
  * The scanner's columns as a Parquet file, which is the quickest way into DuckDB that keeps rows in order on many threads. It has
  * one row group and one page for each column, and no compression. The numbers are those of Parquet's `parquet.thrift`.
  */
-import { isText, type ScannedColumn, type ScannedField } from "../../../formats/scanner/scanner.js";
+import type { ScannedColumn, ScannedField } from "../../../formats/scanner/scanner.js";
 import { i32, i64, list, struct, type Thrift, text, varint } from "./thrift.js";
 
 const MAGIC = Buffer.from("PAR1");
-const PHYSICAL_TYPES = { whole: i32(2), fraction: i32(5), string: i32(6), spelt: i32(6) };
+const [INT64, DOUBLE, BYTE_ARRAY] = [i32(2), i32(5), i32(6)];
+const TEXT = { physical: BYTE_ARRAY, converted: i32(0) };
+const TIMESTAMP = { physical: INT64, converted: i32(10) };
+const TYPES: Readonly<Record<ScannedField["form"], { readonly physical: Thrift; readonly converted?: Thrift }>> = {
+  string: TEXT,
+  spelt: TEXT,
+  whole: { physical: INT64 },
+  fraction: { physical: DOUBLE },
+  wallTime: TIMESTAMP,
+  instant: TIMESTAMP,
+  utcTime: TIMESTAMP,
+};
 const [PLAIN, RLE, RLE_DICTIONARY] = [i32(0), i32(3), i32(8)];
 const [DATA_PAGE, DICTIONARY_PAGE] = [i32(0), i32(2)];
-const [OPTIONAL, UTF8, UNCOMPRESSED] = [i32(1), i32(0), i32(0)];
+const [OPTIONAL, UNCOMPRESSED] = [i32(1), i32(0)];
 const INDEX_BYTES = 2;
 
 function sizeOf(parts: readonly Buffer[]): number {
@@ -58,7 +69,7 @@ export function parquetImage(fields: readonly ScannedField[], columns: readonly 
     parts.push(...entries, ...data);
     size += sizeOf(entries) + sizeOf(data);
     const metadata = struct({
-      1: PHYSICAL_TYPES[fields[i].form],
+      1: TYPES[fields[i].form].physical,
       2: list(column.dictionary ? [PLAIN, RLE, RLE_DICTIONARY] : [PLAIN, RLE]),
       3: list([text(`f${i}`)]),
       4: UNCOMPRESSED,
@@ -71,7 +82,7 @@ export function parquetImage(fields: readonly ScannedField[], columns: readonly 
     return struct({ 2: i64(start), 3: metadata });
   });
   const schema = fields.map(({ form }, i) =>
-    struct({ 1: PHYSICAL_TYPES[form], 3: OPTIONAL, 4: text(`f${i}`), 6: isText(form) ? UTF8 : undefined }),
+    struct({ 1: TYPES[form].physical, 3: OPTIONAL, 4: text(`f${i}`), 6: TYPES[form].converted }),
   );
   const footer = struct({
     1: i32(1),
