@@ -31,21 +31,22 @@ export function javaArguments(main, args, jvm = QUICK_JVM) {
 
 /**
  * Starts a cluster of one node on loopback, with its data in a temporary folder. `protocols` adds a listener for each of its
- * names, and `properties` and `formatArgs` set those up.
+ * names, and `properties` and `formatArgs` set those up. With `joining`, a result of this function, it adds a broker to that cluster.
  */
-export async function startKafka({ port, protocols = {}, properties = {}, formatArgs = [], jvm = QUICK_JVM } = {}) {
+export async function startKafka({ port, protocols = {}, properties = {}, formatArgs = [], jvm = QUICK_JVM, joining } = {}) {
   if (port && (await accepts(port)))
     throw new Error(`Port ${port} is in use. Stop what listens there, or choose another with --port.`);
   const listeners = Object.entries({ CONTROLLER: "PLAINTEXT", PLAINTEXT: "PLAINTEXT", ...protocols });
   const ports = (await freePorts(listeners.length)).map((free, i) => (i === 1 && port) || free);
   const addresses = Object.fromEntries(listeners.map(([name], i) => [name, `127.0.0.1:${ports[i]}`]));
-  const urls = listeners.map(([name]) => `${name}://${addresses[name]}`);
+  const urls = listeners.slice(joining ? 1 : 0).map(([name]) => `${name}://${addresses[name]}`);
+  const clusterId = joining?.clusterId ?? randomBytes(16).toString("base64url");
   const folder = mkdtempSync(path.join(tmpdir(), "millrace-kafka-"));
   const remove = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   const settings = {
-    "process.roles": "broker,controller",
-    "node.id": 1,
-    "controller.quorum.voters": `1@${addresses.CONTROLLER}`,
+    "process.roles": joining ? "broker" : "broker,controller",
+    "node.id": joining ? ports[1] : 1,
+    "controller.quorum.voters": `1@${(joining?.addresses ?? addresses).CONTROLLER}`,
     "controller.listener.names": "CONTROLLER",
     listeners: urls.join(),
     "advertised.listeners": urls.join(),
@@ -71,7 +72,6 @@ export async function startKafka({ port, protocols = {}, properties = {}, format
     startServer("Kafka", "java", javaArguments("kafka.Kafka", [file], jvm), { isReady: (log) => log.includes(READY) });
   let broker;
   try {
-    const clusterId = randomBytes(16).toString("base64url");
     await promisify(execFile)(
       "java",
       javaArguments("kafka.tools.StorageTool", ["format", `--cluster-id=${clusterId}`, "--config", file, ...formatArgs]),
@@ -84,6 +84,7 @@ export async function startKafka({ port, protocols = {}, properties = {}, format
   return {
     address: addresses.PLAINTEXT,
     addresses,
+    clusterId,
     log: () => broker.log(),
     exited: () => broker.exited,
     /** Kills the broker and keeps its data, for `restart`. */

@@ -4,13 +4,17 @@ import fs from "node:fs";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { type DataFrame, functions as F, SparkSession } from "millrace";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { clientOptions } from "../../dist/src/clients/kafka/client-options.js";
+import { BrokerConnection } from "../../dist/src/clients/kafka/connection.js";
 import { openKafkaReader } from "../../dist/src/clients/kafka/index.js";
+import { metadata } from "../../dist/src/clients/kafka/requests.js";
 import { ManualClock, manualClocks } from "../../dist/src/plan/clock.js";
+import { startKafka } from "../../scripts/services/kafka.js";
 import { failureOf, newFolder, noticeOf, run, spark, until } from "../connectors/support.js";
 import { runNotebook } from "../support/notebooks.js";
 import { sharedSpark } from "../support/services.js";
-import { jaas, PASSWORD, STORE_PASSWORD, startTestBroker } from "./kafka/broker.js";
+import { jaas, LOGIN_LIFETIME_MS, PASSWORD, STORE_PASSWORD, startTestBroker } from "./kafka/broker.js";
 import { describeKafkaStream } from "./kafka/dstreams.js";
 import { type Sent, startJavaClient } from "./kafka/java-client.js";
 
@@ -437,11 +441,28 @@ describe("security", () => {
     expect(message).not.toContain("wrong-secret");
   });
 
+  test("logs in again on the same connection once a login has run out", async () => {
+    const options = clientOptions({ ...at("SASL", "SASL_PLAINTEXT"), ...login("SCRAM-SHA-512") });
+    const connection = new BrokerConnection(options.bootstrap[0], options, undefined);
+    onTestFinished(() => connection.close());
+    const describeTopic = async () => (await connection.request(metadata(["guarded"], false))).topics[0].name;
+    await describeTopic();
+    const expiry = Date.now() + LOGIN_LIFETIME_MS;
+    await until(() => Date.now() > expiry);
+    expect(await Promise.all([describeTopic(), describeTopic()])).toEqual(["guarded", "guarded"]);
+  });
+
   test("takes stores as PEM, JKS and PKCS12", async () => {
     const inline = { "kafka.ssl.truststore.certificates": fs.readFileSync(`${stores}/trust.pem`, "utf8").replaceAll("\n", " ") };
     for (const trust of [inline, ...["trust.pem", "trust.jks", "trust.p12"].map((file) => store("truststore", file))])
       expect(await numbers({ ...secure(), ...trust })).toEqual([0, 1]);
     for (const file of ["key.jks", "key.p12"]) expect(await numbers({ ...mutual(), ...store("keystore", file) })).toEqual([0, 1]);
+  });
+
+  test("carries many megabytes over TLS", async () => {
+    const [options, topic] = [{ ...secure(), ...store("truststore", "trust.pem") }, await newTopic(2)];
+    await write(spark.range(20_000).selectExpr("lpad(string(id), 500, '0') AS value"), { ...options, topic });
+    expect((await numbers({ ...options, subscribe: topic })).toSorted((a, b) => Number(a) - Number(b))).toEqual(range(0, 20_000));
   });
 
   test("checks the broker's name, unless told not to", async () => {
@@ -536,4 +557,34 @@ test("a broker's restart loses and repeats nothing, and a query can be stopped w
   await copy.processAllAvailable();
   expect((await numbers({ subscribe: output })).toSorted((a, b) => Number(a) - Number(b))).toEqual(range(0, 3100));
   expect(copy.notices).toEqual([]);
+}, 600_000);
+
+test("in a cluster of two brokers, the death of one loses and repeats nothing", async () => {
+  const second = await startKafka({ joining: broker });
+  onTestFinished(() => second.stop());
+  const patient = { "kafka.bootstrap.servers": `${second.address},${broker.address}`, "kafka.default.api.timeout.ms": 500_000 };
+  for (const topic of ["replicated-in", "replicated-out"]) {
+    const flags = ["--bootstrap-server", broker.address, "--partitions", "4", "--replication-factor", "2"];
+    await promisify(execFile)(process.execPath, ["dist/cli/main.js", "create-topic", topic, ...flags]);
+    await untilPartitions(topic, 4);
+  }
+  const fill = (from: number, until: number): Promise<void> =>
+    write(spark.range(from, until).selectExpr("string(id) AS key", "string(id) AS value"), {
+      ...patient,
+      topic: "replicated-in",
+    });
+  await fill(0, 3000);
+  const copy = await stream({ ...patient, subscribe: "replicated-in", ...EARLIEST, maxOffsetsPerTrigger: 40 })
+    .selectExpr("string(n) AS key", "string(n) AS value")
+    .writeStream.format("kafka")
+    .options({ ...patient, topic: "replicated-out", checkpointLocation: newFolder() })
+    .start();
+  await until(() => copy.recentProgress.length > 2);
+  await second.kill();
+  expect(await noticeOf(copy, "KAFKA_UNREACHABLE")).toContain(second.address);
+  await fill(3000, 3100);
+  await copy.processAllAvailable();
+  expect((await numbers({ ...patient, subscribe: "replicated-out" })).toSorted((a, b) => Number(a) - Number(b))).toEqual(
+    range(0, 3100),
+  );
 }, 600_000);

@@ -7,6 +7,7 @@ export const CODES = {
   unknownTopic: 3,
   messageTooLarge: 10,
   batchTooLarge: 18,
+  illegalSaslState: 34,
   topicExists: 36,
   outOfOrderSequence: 45,
   duplicateSequence: 46,

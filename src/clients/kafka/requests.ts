@@ -2,7 +2,7 @@
  * The requests of Kafka's protocol that are used. The library's own need Kafka 2.7 and make objects for each record; these
  * keep to old versions that every broker since 2.2 takes, and pass record batches as bytes.
  */
-import { type Reader, Writer } from "@platformatic/kafka";
+import type { Reader, Writer } from "@platformatic/kafka";
 import type { Address } from "./client-options.js";
 import type { Slab } from "./slab.js";
 
@@ -24,12 +24,6 @@ export interface PartitionAnswer extends Partition {
 }
 
 const NO_REPLICA = -1;
-
-export function encodeRequest(request: Request<unknown>, version: number): Writer {
-  const writer = Writer.create();
-  request.write(writer, version);
-  return writer;
-}
 
 function writeArray<T>(writer: Writer, items: readonly T[] | undefined, write: (item: T) => unknown): Writer {
   writer.appendInt32(items?.length ?? -1);
@@ -71,9 +65,19 @@ export const apiVersions: Request<Map<number, number>> = {
   read: (reader) => new Map(readArray(reader.skip(2), () => [reader.readInt16(), reader.skip(2).readInt16()] as const)),
 };
 
+/** Its answer is an error code. */
+export function saslHandshake(mechanism: string): Request<number> {
+  return {
+    key: 17,
+    versions: [1, 1],
+    write: (writer) => writer.appendString(mechanism, false),
+    read: (reader) => reader.readInt16(),
+  };
+}
+
 export interface SaslAnswer {
   readonly errorCode: number;
-  readonly errorMessage: string | null;
+  readonly errorMessage?: string | null;
   readonly authBytes: Buffer;
   readonly sessionLifetimeMs: bigint;
 }
@@ -86,7 +90,7 @@ export function saslAuthenticate(bytes: Buffer): Request<SaslAnswer> {
     read: (reader) => ({
       errorCode: reader.readInt16(),
       errorMessage: reader.readNullableString(false),
-      authBytes: reader.readBytes(false),
+      authBytes: Buffer.from(reader.readBytes(false)),
       sessionLifetimeMs: reader.readInt64(),
     }),
   };
@@ -171,7 +175,7 @@ export interface Fetched extends PartitionAnswer {
 
 function readInto(slab: Slab, reader: Reader): Buffer {
   const length = Math.max(0, reader.readInt32());
-  return slab.join(reader.buffer.subarray(reader.position, reader.skip(length).position).buffers, length);
+  return slab.copy(reader.buffer.slice(reader.position, reader.skip(length).position));
 }
 
 /** It never waits: only records that are known to exist are asked for. */

@@ -3,12 +3,12 @@ export class Slab {
   #bytes = Buffer.alloc(0);
   #used = 0;
 
-  /** The pieces in one buffer, which holds until `reset`. */
-  join(pieces: readonly Buffer[], length: number): Buffer {
+  /** The copy holds until `reset`. */
+  copy(bytes: Buffer): Buffer {
     const start = this.#used;
-    this.#used += length;
-    if (this.#used > this.#bytes.length) return Buffer.concat(pieces, length);
-    pieces.reduce((at, piece) => at + piece.copy(this.#bytes, at), start);
+    this.#used += bytes.length;
+    if (this.#used > this.#bytes.length) return Buffer.from(bytes);
+    bytes.copy(this.#bytes, start);
     return this.#bytes.subarray(start, this.#used);
   }
 

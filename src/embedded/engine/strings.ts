@@ -138,22 +138,24 @@ function copyToHeap(vector: Vector, bytes: Uint8Array): [number, number] {
 
 /** `spans` has each row's start in `bytes` and its length. A row with a negative length is left empty. */
 export function writeSpans(vector: Vector, bytes: Uint8Array, spans: Int32Array, count: number): void {
-  const cells = new Uint8Array(count * CELL_BYTES);
-  const words = new Uint32Array(cells.buffer);
+  const words = new Uint32Array((count * CELL_BYTES) / 4);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let heap: [number, number] | undefined;
   for (let row = 0; row < count; row++) {
     const start = spans[2 * row];
     const length = Math.max(0, spans[2 * row + 1]);
     words[4 * row] = length;
-    const inlined = length > LONGEST_INLINE ? 4 : length;
-    for (let i = 0; i < inlined; i++) cells[row * CELL_BYTES + 4 + i] = bytes[start + i];
-    if (inlined === length) continue;
+    if (length <= LONGEST_INLINE) {
+      for (let i = 0; i < length; i++) words[4 * row + 1 + (i >> 2)] |= bytes[start + i] << (8 * (i & 3));
+      continue;
+    }
     heap ??= copyToHeap(vector, bytes);
     const low = heap[0] + start;
+    words[4 * row + 1] = view.getUint32(start, true);
     words[4 * row + 2] = low;
     words[4 * row + 3] = low > 0xffffffff ? heap[1] + 1 : heap[1];
   }
-  duckdb.copy_data_to_vector(vector, 0, cells.buffer, 0, cells.length);
+  duckdb.copy_data_to_vector(vector, 0, words.buffer, 0, words.byteLength);
 }
 
 export function writeStrings(vector: Vector, values: readonly (string | null)[]): void {

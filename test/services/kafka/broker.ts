@@ -6,6 +6,9 @@ import { QUICK_JVM, startKafka } from "../../../scripts/services/kafka.js";
 export const STORE_PASSWORD = "store-secret";
 export const PASSWORD = "open-sesame";
 
+/** Of a SCRAM-SHA-512 login on the listener SASL. */
+export const LOGIN_LIFETIME_MS = 4000;
+
 export function jaas(module: "plain.PlainLoginModule" | "scram.ScramLoginModule", options = ""): string {
   return `org.apache.kafka.common.security.${module} required ${options};`;
 }
@@ -41,6 +44,7 @@ export async function startTestBroker(folder: string) {
       ...Object.fromEntries(logins),
       "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
       "listener.name.secure.sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
+      "listener.name.sasl.scram-sha-512.connections.max.reauth.ms": LOGIN_LIFETIME_MS,
       "listener.name.mutual.ssl.client.auth": "required",
       "ssl.keystore.location": path.join(folder, "key.p12"),
       "ssl.keystore.password": STORE_PASSWORD,

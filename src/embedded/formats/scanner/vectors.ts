@@ -6,10 +6,11 @@ import { isText, type ScannedColumn, type ScannedField, type Scanner } from "./s
 
 function writeTexts(vector: Vector, { validity, values }: ScannedColumn, count: number): void {
   const spans = new Int32Array(2 * count);
+  const view = new DataView(values.buffer, values.byteOffset, values.length);
   for (let row = 0, at = 0; row < count; row++) {
     if (!isSet(validity, row)) continue;
     spans[2 * row] = at + 4;
-    spans[2 * row + 1] = values.readInt32LE(at);
+    spans[2 * row + 1] = view.getInt32(at, true);
     at += 4 + spans[2 * row + 1];
   }
   writeSpans(vector, values, spans, count);
