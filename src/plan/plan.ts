@@ -189,6 +189,8 @@ export interface Sample {
   readonly upper: number;
   readonly withReplacement: boolean;
   readonly seed: bigint;
+  /** One part of a `randomSplit`. All its parts must meet the rows in the same order. */
+  readonly isSplit?: boolean;
 }
 
 export interface Deduplicate {

@@ -116,8 +116,12 @@ describe("batch work", () => {
     expect([...fs.readFileSync(calls, "utf8")].sort()).toEqual(["0", "1"]);
   });
 
-  test("the parts of a random split hold each row once", async () => {
-    const parts = spark.range(0, 200, 1, 2).selectExpr("199 - id").randomSplit([1, 1], 3);
+  test("the parts of a random split hold each row once, in whatever order the rows come", async () => {
+    const parts = spark
+      .range(0, 200, 1, 2)
+      .selectExpr("199 - id")
+      .sortWithinPartitions(F.expr("reflect('java.lang.Math', 'random')"))
+      .randomSplit([1, 1], 3);
     const values = (await Promise.all(parts.map(column))).flat();
     expect(values.sort((a, b) => a - b)).toEqual(Array.from({ length: 200 }, (_, i) => i));
   });

@@ -69,6 +69,7 @@ export function splitPlans(input: Plan, weights: readonly number[], seed: Seed |
     upper: sums[i + 1] / total,
     withReplacement: false,
     seed: shared,
+    isSplit: true,
   }));
 }
 

@@ -174,7 +174,7 @@ export class PlanEncoder {
       case "offset":
         return { offset: { input, offset: countOf(plan) } };
       case "sample": {
-        const { lower, upper, withReplacement, seed } = plan;
+        const { lower, upper, withReplacement, seed, isSplit } = plan;
         return {
           sample: {
             input,
@@ -182,6 +182,7 @@ export class PlanEncoder {
             upper_bound: upper,
             with_replacement: withReplacement,
             seed: String(seed),
+            deterministic_order: isSplit,
           },
         };
       }

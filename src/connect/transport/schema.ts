@@ -112,7 +112,8 @@ message Relation {
   message GroupingSet { repeated Expression grouping_set = 1; }
   message Sql { string query = 1; map<string, Expression> named_arguments = 4; repeated Expression pos_arguments = 5; }
   message Local { bytes data = 1; string schema = 2; }
-  message Sample { Relation input = 1; double lower_bound = 2; double upper_bound = 3; bool with_replacement = 4; int64 seed = 5; }
+  message Sample { Relation input = 1; double lower_bound = 2; double upper_bound = 3; bool with_replacement = 4; int64 seed = 5;
+    bool deterministic_order = 6; }
   message Deduplicate { Relation input = 1; repeated string column_names = 2; bool all_columns_as_keys = 3; bool within_watermark = 4; }
   message Range { int64 start = 1; int64 end = 2; int64 step = 3; }
   message SubqueryAlias { Relation input = 1; string alias = 2; }
