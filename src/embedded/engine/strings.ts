@@ -71,7 +71,7 @@ class Cells {
     return { first, last, start, bytes: this.pointee(first, end - start) };
   }
 
-  /** Borrows `length` bytes from the start of a long string. */
+  /** A copy of `length` bytes from the start of a long string. */
   pointee(row: number, length: number): Buffer {
     return asBuffer(
       duckdb.get_data_from_pointer(this.data.buffer as ArrayBuffer, this.data.byteOffset + row * CELL_BYTES + 8, length),
