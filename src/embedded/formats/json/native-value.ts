@@ -26,6 +26,7 @@ function throughScanner(text: Typed, type: DataType, options: JsonOptions): Type
   const fields = readings.map(({ field }) => field);
   const carriers = structOf(readings.map(({ field, carrier }) => fieldOf(field.name, carrier)));
   const scanned: Script = {
+    // The function for one row is never called, because `overVectors` takes every chunk.
     ...script(carriers, [text], () => null, { nullable: true }),
     overVectors: ([texts], structs, count) => scanVector(scanner, fields, texts, structs, count),
   };

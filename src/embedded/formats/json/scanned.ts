@@ -1,5 +1,4 @@
 /** Which fields the scanner can read, and how its columns become theirs. */
-
 import { hasZone, isUtc } from "../../../plan/time/index.js";
 import { type DataType, DOUBLE, isTimestamp, LONG, STRING, type StructField, TIMESTAMP_NTZ } from "../../../plan/types.js";
 import { raw, sql, typeName } from "../../ir/build.js";

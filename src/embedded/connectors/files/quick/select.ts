@@ -15,7 +15,7 @@ const PIECE_BYTES = { least: 1 << 20, most: 1 << 23 };
 const PIECES_FOR_EACH_CORE = 4;
 /** Below this, on average, files are quicker to read the general way. */
 const SMALLEST_FILE_BYTES = 1 << 18;
-/** The columns take about as much room in the temporary folder as their text, at most. */
+/** The columns take about as much room in the temporary folder as their text. */
 const MOST_TRANSCODED_BYTES = 2 ** 31;
 /** A Parquet file needs a column, even where only the number of rows is wanted. */
 const FILLER: ScannedField = { name: "\0", form: "whole" };
