@@ -1,4 +1,4 @@
-import type { Backend, CallOptions, Command, ExplainMode, PlanDescription, Result } from "../plan/backend.js";
+import type { Backend, CallOptions, CheckpointOptions, Command, ExplainMode, PlanDescription, Result } from "../plan/backend.js";
 import type { Plan } from "../plan/plan.js";
 import type { Notice, QueryHandle, QuerySpec } from "../plan/streaming.js";
 import type { StructType } from "../plan/types.js";
@@ -6,6 +6,7 @@ import { within } from "../plan/within.js";
 import { BatchMailbox, clientSinkOf } from "./bridge/batches.js";
 import { whenPythonStarts } from "./bridge/python.js";
 import { udfFunction } from "./bridge/udf.js";
+import { Checkpoints } from "./checkpoints.js";
 import { RemoteConf } from "./conf.js";
 import { encodeStart, encodeWrite } from "./encode/commands.js";
 import { encodeUdf } from "./encode/expressions.js";
@@ -33,6 +34,7 @@ class ConnectBackend implements Backend {
   readonly #settings: SessionSettings;
   readonly #state: SessionState;
   readonly #monitor: QueryMonitor;
+  readonly #checkpoints: Checkpoints;
   /** Queries whose sink is a function in this process. */
   readonly #servedHere = new WeakSet<RemoteQuery>();
   /** For the first caller who listens. */
@@ -47,6 +49,7 @@ class ConnectBackend implements Backend {
     this.#state = new SessionState(this.#channel);
     this.#settings = new SessionSettings(this.#channel, this.#conf, (path) => this.#state.path(path));
     this.#monitor = new QueryMonitor(this.#channel);
+    this.#checkpoints = new Checkpoints(this.#channel, this.#conf);
   }
 
   get outlivesClient(): boolean {
@@ -118,6 +121,10 @@ class ConnectBackend implements Backend {
       case "write":
         await this.#command(options, (encoder) => encodeWrite(command, encoder.encode(command.plan), state));
     }
+  }
+
+  async checkpoint(plan: Plan, how: CheckpointOptions, options: CallOptions = {}): Promise<unknown> {
+    return this.#advised(this.#checkpoints.take(await this.#prepare(options, (encoder) => encoder.encode(plan)), how));
   }
 
   getConf(key: string): Promise<string | undefined> {

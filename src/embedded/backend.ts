@@ -1,10 +1,11 @@
-import type { Backend, CallOptions, Command, ExplainMode, PlanDescription, Result } from "../plan/backend.js";
+import type { Backend, CallOptions, CheckpointOptions, Command, ExplainMode, PlanDescription, Result } from "../plan/backend.js";
 import { SparkError } from "../plan/errors.js";
 import type { Plan } from "../plan/plan.js";
 import type { QueryHandle, QuerySpec } from "../plan/streaming.js";
 import { SPARK_VERSION } from "../plan/version.js";
 import { analyze } from "./analyzer/index.js";
 import { Catalog } from "./catalog/catalog.js";
+import { setCached } from "./commands/cache.js";
 import type { CommandContext } from "./commands/context.js";
 import { explain } from "./commands/explain.js";
 import { refuseStream } from "./commands/query.js";
@@ -12,6 +13,7 @@ import { runSqlCommand } from "./commands/sql.js";
 import { createDataFrameView } from "./commands/views.js";
 import { write } from "./commands/write.js";
 import { Conf, MAX_RESULT_ROWS } from "./conf.js";
+import { KeptRows } from "./connectors/kept-rows.js";
 import { Engine } from "./engine/engine.js";
 import { tooDeep } from "./engine/errors.js";
 import { Workspace } from "./engine/workspace.js";
@@ -78,8 +80,7 @@ class EmbeddedBackend implements Backend {
         case "createView":
           return createDataFrameView(command, context);
         case "cache":
-          // Nothing is stored: every action reads its sources.
-          return;
+          return setCached(command, context);
         case "registerUdf":
           return void catalog.functions.set(command.udf.name.toLowerCase(), command.udf);
         case "setConf":
@@ -87,6 +88,14 @@ class EmbeddedBackend implements Backend {
         case "write":
           return write(command, context);
       }
+    });
+  }
+
+  checkpoint(plan: Plan, { isEager }: CheckpointOptions, options?: CallOptions): Promise<unknown> {
+    return this.#act(options, async ({ catalog, workspace }) => {
+      const rows = new KeptRows(refuseStream((await analyze(plan, catalog, workspace)).relation));
+      if (isEager) await rows.load(workspace);
+      return rows;
     });
   }
 

@@ -52,12 +52,19 @@ export type Command =
       readonly replace: boolean;
       readonly global: boolean;
     }
-  /** A hint, which a back end may ignore. */
+  /** Has the rows of this very plan kept when they are first computed, or freed. */
   | { readonly kind: "cache"; readonly plan: Plan; readonly isCached: boolean }
   | { readonly kind: "registerUdf"; readonly udf: UserFunction }
   /** Without a value, it restores the default. */
   | { readonly kind: "setConf"; readonly key: string; readonly value?: string }
   | WriteCommand;
+
+export interface CheckpointOptions {
+  /** Whether the rows are computed now, or by their first action. */
+  readonly isEager: boolean;
+  /** Whether they may be lost with an executor. */
+  readonly isLocal: boolean;
+}
 
 export type ExplainMode = "simple" | "extended" | "codegen" | "cost" | "formatted";
 
@@ -72,6 +79,8 @@ export interface Backend {
   explain(plan: Plan, mode: ExplainMode, options?: CallOptions): Promise<string>;
   run(plan: Plan, options?: CallOptions): Promise<Result>;
   execute(command: Command, options?: CallOptions): Promise<void>;
+  /** Fixes a plan's rows, and gives the `handle` of a `BackendRelation` for them. They are kept for as long as the handle is. */
+  checkpoint(plan: Plan, how: CheckpointOptions, options?: CallOptions): Promise<unknown>;
   /** A setting's value or its default. */
   getConf(key: string): Promise<string | undefined>;
   /** The settings that were set. */

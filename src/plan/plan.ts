@@ -104,7 +104,7 @@ export interface TableFunction {
   readonly args: readonly Expression[];
 }
 
-/** Rows that the back end already holds, such as a `foreachBatch` batch. Only the back end that made it knows `handle`. */
+/** Rows that the back end already holds: a `foreachBatch` batch or a checkpoint. Only the back end that made it knows `handle`. */
 export interface BackendRelation {
   readonly kind: "backendRelation";
   readonly handle: unknown;

@@ -67,8 +67,8 @@ export type Statement =
   | { readonly kind: "dropDatabase"; readonly name: readonly string[]; readonly ifExists: boolean; readonly cascade: boolean }
   | { readonly kind: "truncate"; readonly name: readonly string[] }
   /** With a plan, `CACHE TABLE name AS …`, which also creates a temporary view. */
-  | { readonly kind: "cache"; readonly name: readonly string[]; readonly plan?: Plan }
+  | { readonly kind: "cache"; readonly name: readonly string[]; readonly isLazy: boolean; readonly plan?: Plan }
   | { readonly kind: "uncache"; readonly name: readonly string[]; readonly ifExists: boolean }
   | { readonly kind: "clearCache" }
-  /** Of a table, or of a path when there is no name. */
-  | { readonly kind: "refresh"; readonly name?: readonly string[] };
+  | { readonly kind: "refresh"; readonly name: readonly string[] }
+  | { readonly kind: "refresh"; readonly path: string };

@@ -17,7 +17,7 @@ import {
 import { expect, test } from "vitest";
 import { openSession } from "./support.js";
 
-const { spark, warnings } = await openSession();
+const { spark } = await openSession();
 const beds = spark.createDataFrame(
   [
     ["a", 1, 2],
@@ -70,11 +70,6 @@ test("Scala's spellings", async () => {
   const kept = beds.persist(StorageLevel.MEMORY_AND_DISK).select(F.array(new Column("x")).apply(0).alias("x"));
   expect(await kept.orderBy("x").first()).toEqual({ x: 1 });
   expect(() => [beds.write.mode(SaveMode.ErrorIfExists), beds.writeStream.outputMode(OutputMode.Update())]).not.toThrow();
-});
-
-test("checkpoint says that it fixes nothing", () => {
-  expect(beds.localCheckpoint()).toBe(beds);
-  expect(warnings.join()).toContain("stores nothing");
 });
 
 test.each<[object, string, RegExp]>([

@@ -1,4 +1,4 @@
-// Nothing is cached, so what a DataFrame draws must be the same in each action, however many threads share the rows.
+// Without a cache, what a DataFrame draws must be the same in each action, however many threads share the rows.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";

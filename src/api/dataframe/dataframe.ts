@@ -12,9 +12,10 @@ import {
   valueExpression,
 } from "../expressions.js";
 import { CORE, INSPECT, PLAN, planOf } from "../internals.js";
-import { currentCaller, ignore } from "../session/lanes.js";
+import { ignore } from "../session/lanes.js";
 import { planSchema, type SchemaLike } from "../types/data-types.js";
 import { DataFrameActions, type Row } from "./actions.js";
+import { checkpointPlan, type Eager } from "./checkpoint.js";
 import { conformPlan } from "./conform.js";
 import { type Aggregates, RelationalGroupedDataset } from "./grouped.js";
 import { type JoinOn, type JoinOptions, joinPlan } from "./joins.js";
@@ -426,7 +427,7 @@ export class DataFrame extends DataFrameActions {
     });
   }
 
-  /** Returns this DataFrame, and has Spark keep its rows. The embedded engine stores nothing: each action computes them anew. */
+  /** Returns this DataFrame, and has its rows kept for later actions once the first has computed them. */
   cache(): DataFrame {
     return this.#setCached(true);
   }
@@ -436,25 +437,19 @@ export class DataFrame extends DataFrameActions {
     return this.cache();
   }
 
-  /** Returns this DataFrame, and has Spark free its rows. */
+  /** Returns this DataFrame, and frees its cached rows. */
   unpersist(_blocking?: boolean): DataFrame {
     return this.#setCached(false);
   }
 
-  /** Returns this DataFrame, with a warning that its rows are not fixed. To fix them, write them to files and read those. */
-  checkpoint(_eager?: boolean | { readonly eager?: boolean }): DataFrame {
-    currentCaller().notify({
-      code: "CHECKPOINT_IGNORED",
-      level: "warning",
-      message:
-        "checkpoint() stores nothing: each action computes the rows anew. To fix them, write them to files and read those.",
-    });
-    return this;
+  /** A DataFrame of these rows, computed now or, if `eager` is false, by its first action. Nothing changes them afterwards. */
+  checkpoint(eager?: Eager): DataFrame {
+    return this.#derive(checkpointPlan(this[CORE], this[PLAN], eager, false));
   }
 
-  /** The same as `checkpoint`. */
-  localCheckpoint(eager?: boolean | { readonly eager?: boolean }): DataFrame {
-    return this.checkpoint(eager);
+  /** As `checkpoint`, but on Spark the rows always stay on the executors, and can be lost with one. */
+  localCheckpoint(eager?: Eager): DataFrame {
+    return this.#derive(checkpointPlan(this[CORE], this[PLAN], eager, true));
   }
 
   /** An outline of how it was built. For its columns, use `printSchema`. */

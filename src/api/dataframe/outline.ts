@@ -21,7 +21,7 @@ function stepName(plan: Plan): string {
     case "setOperation":
       return plan.operator;
     case "backendRelation":
-      return "batch";
+      return "stored rows";
     default:
       // A deferred plan has no kind yet.
       return plan.kind ?? "…";

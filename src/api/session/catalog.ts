@@ -229,17 +229,17 @@ export class Catalog {
     return this.#run(`REFRESH ${literal(path)}`);
   }
 
-  /** Has Spark keep a table's rows. The embedded engine only checks that the table exists. */
+  /** Has the rows of a table or a view kept once they have been read. */
   cacheTable(name: string): Promise<void> {
     return this.#run(`CACHE LAZY TABLE ${quoted(tableName(name))}`);
   }
 
-  /** Has Spark free a table's rows. */
+  /** Frees the cached rows of a table or a view. */
   uncacheTable(name: string): Promise<void> {
     return this.#run(`UNCACHE TABLE ${quoted(tableName(name))}`);
   }
 
-  /** Has Spark free all that it has cached. */
+  /** Frees all cached rows. */
   clearCache(): Promise<void> {
     return this.#run("CLEAR CACHE");
   }

@@ -34,7 +34,7 @@ export function claimFailures(plan: Plan): void {
   for (const preparation of preparationsOf(plan)) preparation.claim?.();
 }
 
-/** Makes actions on a SQL command's plan wait for its `outcome`. `reported` is the rejection that nobody has handled yet. */
+/** Makes actions on the plan of a SQL command or a checkpoint wait for its `outcome`. `reported` is the rejection that nobody has handled yet. */
 export function awaitCommand(plan: Plan, outcome: Promise<void>, reported: Promise<void>): void {
   preparations.set(plan, { claim: () => void reported.catch(() => {}), run: () => outcome });
 }

@@ -10,9 +10,15 @@ import type { Message } from "../transport/messages.js";
 import { type ExpressionContext, encodeExpression, encodeSortOrder } from "./expressions.js";
 import { encodeLiteral, encodeType, quoteParts, schemaDdl } from "./types.js";
 
-/** The `handle` of a `foreachBatch` batch. */
-export interface RemoteBatch {
+/** The `handle` of rows that the server holds. */
+export interface RemoteRelation {
   readonly relationId: string;
+  /** Set when they live in another session than the client's own. */
+  readonly sessionId?: string;
+}
+
+/** A `foreachBatch` batch. */
+export interface RemoteBatch extends RemoteRelation {
   readonly sessionId: string;
 }
 
@@ -144,9 +150,11 @@ export class PlanEncoder {
         return { project: { input: { sql: { query: "SELECT 1" } }, expressions: [] } };
       case "tableFunction":
         return { unresolved_table_valued_function: { function_name: plan.name, arguments: all(plan.args) } };
-      case "backendRelation":
-        this.batchSession = (plan.handle as RemoteBatch).sessionId;
-        return { cached_remote_relation: { relation_id: (plan.handle as RemoteBatch).relationId } };
+      case "backendRelation": {
+        const { relationId, sessionId } = plan.handle as RemoteRelation;
+        this.batchSession = sessionId ?? this.batchSession;
+        return { cached_remote_relation: { relation_id: relationId } };
+      }
       case "project":
         return { project: { input, expressions: all(plan.items) } };
       case "filter":

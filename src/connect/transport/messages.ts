@@ -64,6 +64,7 @@ export interface ExecuteResponse {
   readonly schema?: TypeMessage;
   readonly arrow_batch?: { readonly data: Uint8Array };
   readonly sql_command_result?: { readonly relation: Message };
+  readonly checkpoint_command_result?: { readonly relation: { readonly relation_id: string } };
   readonly write_stream_operation_start_result?: { readonly query_id: QueryId; readonly name?: string };
   readonly streaming_query_command_result?: QueryResult;
   readonly streaming_query_manager_command_result?: {

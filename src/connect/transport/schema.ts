@@ -142,7 +142,9 @@ message QueryId { string id = 1; string run_id = 2; }
 message Command {
   Udf register_function = 1; Write write_operation = 2; View create_dataframe_view = 3; Sql sql_command = 5;
   Start write_stream_operation_start = 6; Query streaming_query_command = 7; Manager streaming_query_manager_command = 9;
-  Bus streaming_query_listener_bus_command = 11;
+  Bus streaming_query_listener_bus_command = 11; Checkpoint checkpoint_command = 14; Remove remove_cached_remote_relation_command = 15;
+  message Checkpoint { Relation relation = 1; bool local = 2; bool eager = 3; }
+  message Remove { Relation.Cached relation = 1; }
   message Write {
     Relation input = 1; string source = 2; string path = 3; Table table = 4; Mode mode = 5; repeated string partitioning_columns = 7;
     map<string, string> options = 9;
@@ -182,7 +184,8 @@ message ExecutePlanResponse {
   Batch arrow_batch = 2; SqlResult sql_command_result = 5; DataType schema = 7; Started write_stream_operation_start_result = 8;
   Query streaming_query_command_result = 9; Manager streaming_query_manager_command_result = 11; string response_id = 13;
   Empty result_complete = 14; string server_side_session_id = 15; Events streaming_query_listener_events_result = 16;
-  Progress execution_progress = 18;
+  Progress execution_progress = 18; Checkpoint checkpoint_command_result = 19;
+  message Checkpoint { Relation.Cached relation = 1; }
   message Batch { bytes data = 2; }
   message SqlResult { Relation relation = 1; }
   message Started { QueryId query_id = 1; string name = 2; }

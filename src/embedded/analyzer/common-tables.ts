@@ -4,7 +4,7 @@ import { SparkError, unsupported } from "../../plan/errors.js";
 import type { CommonTable, Plan, With } from "../../plan/plan.js";
 import { asNullable, type DataType, type StructType, sqlString } from "../../plan/types.js";
 import type { Scan } from "../connectors/connector.js";
-import { selectPositions } from "../connectors/local.js";
+import { selectPositions, storeRelation } from "../connectors/local.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
 import { expressionsOf, isStreaming, isVolatile, relationsOf, schemaOf } from "../ir/walk.js";
@@ -26,8 +26,7 @@ async function analyzeBody(plan: Plan, { columns }: CommonTable, context: Contex
 /** Puts a relation's rows into a fresh table with the columns `f0`, `f1` and so on. */
 async function materialize(relation: Relation, workspace: Workspace): Promise<{ table: string; count: number }> {
   const table = workspace.tableName("common");
-  const names = relation.output.map((_, i) => `f${i}`).join(", ");
-  return { table, count: await workspace.run(`CREATE TABLE ${table} (${names}) AS ${await workspace.compile(relation)}`) };
+  return { table, count: await storeRelation(relation, table, workspace) };
 }
 
 /** A scan whose rows are computed once for each workspace, however often it is read. */

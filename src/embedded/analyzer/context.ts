@@ -42,7 +42,16 @@ export interface Analysis {
   readonly joinInputs: Set<Table>;
   readonly streams: Map<Plan, StreamDefinition>;
   readonly entriesRead: Set<CatalogEntry>;
+  /** The files and folders that its readers were given, with globs expanded. */
+  readonly pathsRead: Set<string>;
   operatorCount: number;
+}
+
+/** What an analysis notes about its plan. */
+export type AnalysisNotes = Pick<Analysis, "tablesOf" | "joinInputs" | "entriesRead" | "pathsRead">;
+
+export function emptyNotes(): AnalysisNotes {
+  return { tablesOf: new Map(), joinInputs: new Set(), entriesRead: new Set(), pathsRead: new Set() };
 }
 
 /** What a subquery sees of the query around it. */

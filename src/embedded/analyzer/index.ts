@@ -9,10 +9,11 @@ import type { Workspace } from "../engine/workspace.js";
 import type { Relation } from "../ir/relation.js";
 import { ONE_ROW } from "../ir/walk.js";
 import { statementOf } from "../sql-text.js";
+import { throughCache } from "./cached.js";
 import { analyzeDrop, analyzeRename, analyzeWithColumns } from "./columns.js";
 import { resolveValues } from "./common.js";
 import { analyzeWith } from "./common-tables.js";
-import { type Context, noteTable, scopeOver, type Table } from "./context.js";
+import { type Context, emptyNotes, noteTable, scopeOver, type Table } from "./context.js";
 import { resolveExpression } from "./expression.js";
 import { analyzeJoin } from "./join.js";
 import { analyzeRange, analyzeRead, analyzeTableFunction, analyzeValues } from "./leaves.js";
@@ -150,8 +151,8 @@ async function analyzePlan(plan: Plan, context: Context): Promise<Table> {
     throw unsupported(`A chain of more than ${MOST_STEPS} steps`, "Add many columns with one select or withColumns.");
   // Starts each level on an empty stack, so that a long chain cannot overflow it.
   await undefined;
-  const table = await analyzeNode(plan, plan.kind === "setOperation" ? context : { ...context, depth: context.depth + 1 });
-  return noteTable(plan, table, context);
+  const deeper = plan.kind === "setOperation" ? context : { ...context, depth: context.depth + 1 };
+  return noteTable(plan, await throughCache(plan, deeper, (within) => analyzeNode(plan, within)), context);
 }
 
 /**
@@ -164,17 +165,8 @@ export async function analyze(
   workspace: Workspace,
   sql?: Pick<Context, "parameters">,
 ): Promise<Analyzed> {
-  const entriesRead = new Set<CatalogEntry>();
   const context: Context = {
-    analysis: {
-      workspace,
-      catalog,
-      tablesOf: new Map(),
-      joinInputs: new Set(),
-      streams: new Map(),
-      entriesRead,
-      operatorCount: 0,
-    },
+    analysis: { workspace, catalog, ...emptyNotes(), streams: new Map(), operatorCount: 0 },
     settings: workspace.settings,
     namespace: catalog.namespace,
     expanding: [],
@@ -186,5 +178,5 @@ export async function analyze(
     resolve: resolveExpression,
   };
   const { relation, columns } = await analyzePlan(plan, context);
-  return { relation: relationOf(relation, columns), entriesRead: [...entriesRead] };
+  return { relation: relationOf(relation, columns), entriesRead: [...context.analysis.entriesRead] };
 }

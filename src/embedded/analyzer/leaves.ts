@@ -27,8 +27,12 @@ function requestOf(plan: Read): Read {
 }
 
 export async function analyzeRead(plan: Read, context: Context): Promise<Table> {
-  const { workspace, streams } = context.analysis;
-  if (!plan.streaming) return scanTable(await (await connectorFor(plan.format, "read")).read(requestOf(plan), workspace));
+  const { workspace, streams, pathsRead } = context.analysis;
+  if (!plan.streaming) {
+    const scan = await (await connectorFor(plan.format, "read")).read(requestOf(plan), workspace);
+    for (const path of scan.paths ?? []) pathsRead.add(path);
+    return scanTable(scan);
+  }
   const definition =
     streams.get(plan) ?? (await (await connectorFor(plan.format, "readStream")).readStream(requestOf(plan), workspace));
   streams.set(plan, definition);

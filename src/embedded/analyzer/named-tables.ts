@@ -1,9 +1,11 @@
 /** Finds what a name in `FROM` or `spark.table()` means. */
 import { SparkError } from "../../plan/errors.js";
 import type { Table as TablePlan } from "../../plan/plan.js";
+import { cacheKeyOf, isWholeTable } from "../catalog/cache.js";
 import type { CatalogEntry } from "../catalog/catalog.js";
 import { isStreaming } from "../ir/walk.js";
 import { quoted } from "../suggest.js";
+import { throughCache } from "./cached.js";
 import type { Context, Table } from "./context.js";
 import { analyzeRead } from "./leaves.js";
 import { qualified, scanTable } from "./tables.js";
@@ -13,10 +15,12 @@ const FILE_FORMATS: readonly string[] = ["json", "csv", "text", "parquet", "orc"
 
 function expand(entry: CatalogEntry, plan: TablePlan, context: Context): Promise<Table> | Table {
   if (entry.kind === "view") return expandView(entry, context);
-  if (entry.kind === "rows") return scanTable(entry.scan);
+  if (entry.kind === "rows") return throughCache(cacheKeyOf(entry), context, () => scanTable(entry.scan));
   const { format, location, schema } = entry;
-  const options = { ...entry.options, ...plan.options };
-  return analyzeRead({ kind: "read", format, paths: [location], schema, options, streaming: plan.streaming === true }, context);
+  const [options, streaming] = [{ ...entry.options, ...plan.options }, plan.streaming === true];
+  const read = (within: Context): Promise<Table> =>
+    analyzeRead({ kind: "read", format, paths: [location], schema, options, streaming }, within);
+  return isWholeTable(plan) ? throughCache(cacheKeyOf(entry), context, read) : read(context);
 }
 
 export async function analyzeNamedTable(plan: TablePlan, context: Context): Promise<Table> {

@@ -57,15 +57,18 @@ async function afterAggregate(
   onResult: (result: Table) => Promise<Table>,
   onGroups: (input: Table) => Promise<Table>,
 ): Promise<Table> {
-  const input = await context.analyze(block.input, context);
-  const result = noteTable(block, await analyzeSelect(block, input, context), context);
+  const { catalog, tablesOf } = context.analysis;
+  const input = catalog.cache.get(block) ? undefined : await context.analyze(block.input, context);
+  const result = input
+    ? noteTable(block, await analyzeSelect(block, input, context), context)
+    : await context.analyze(block, context);
   try {
     return await onResult(result);
   } catch (error) {
     if (!needsGroups(error)) throw error;
     // Two tables for one place in the plan would make its columns ambiguous.
-    context.analysis.tablesOf.get(block)?.pop();
-    return noteTable(block, await onGroups(input), context);
+    tablesOf.get(block)?.pop();
+    return noteTable(block, await onGroups(input ?? (await context.analyze(block.input, context))), context);
   }
 }
 

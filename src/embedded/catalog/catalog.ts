@@ -6,6 +6,7 @@ import type { Conf } from "../conf.js";
 import type { Scan } from "../connectors/connector.js";
 import type { Settings } from "../settings.js";
 import { namesOf, quoted, suggest } from "../suggest.js";
+import { Cache, cacheKeyOf } from "./cache.js";
 import { DEFAULT_DATABASE, isValidName, type StoredTable, Warehouse } from "./warehouse.js";
 
 export const CATALOG_NAME = "spark_catalog";
@@ -65,6 +66,7 @@ export class Catalog {
   readonly functions = new Map<string, UserFunction>();
   /** What each SQL command gave when it ran. */
   readonly commandResults = new WeakMap<SqlText, Scan>();
+  readonly cache = new Cache();
   currentDatabase = DEFAULT_DATABASE;
   readonly #conf: Conf;
   #views: Views = new Map();
@@ -102,11 +104,18 @@ export class Catalog {
     if (entry) views.set(viewKey(place), entry);
     else views.delete(viewKey(place));
     this.#views = views;
+    if (old && cacheKeyOf(old) !== (entry && cacheKeyOf(entry))) this.cache.retire(old);
     if (old?.kind === "rows" && old.scan !== (entry as Rows | undefined)?.scan) old.scan.release?.();
   }
 
   putRows(name: string, scan: Scan): void {
     this.setView({ database: "", name }, { kind: "rows", name, scan });
+  }
+
+  async dropTable(database: string, table: StoredTable): Promise<void> {
+    this.cache.refreshEntry(table);
+    this.cache.remove(cacheKeyOf(table));
+    await (await this.warehouse()).dropTable(database, table);
   }
 
   /** The database and name that a table's name stands for. */

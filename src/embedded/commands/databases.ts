@@ -54,7 +54,7 @@ export async function dropDatabase(
   for (const view of views) catalog.setView({ database, name: view.name }, undefined);
   for (const tableName of tables) {
     const table = await warehouse.table(database, tableName);
-    if (table) await warehouse.dropTable(database, table);
+    if (table) await catalog.dropTable(database, table);
   }
   await warehouse.dropDatabase(database);
 }

@@ -5,6 +5,7 @@ import type { SqlText } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
 import type { Scan } from "../connectors/connector.js";
 import { statementOf } from "../sql-text.js";
+import { cacheTable, refresh, uncacheTable } from "./cache.js";
 import { type CommandContext, resultOf, type StatementOf } from "./context.js";
 import { createDatabase, dropDatabase, useDatabase } from "./databases.js";
 import { explain } from "./explain.js";
@@ -34,14 +35,6 @@ async function explainStatement({ mode, statement }: StatementOf<"explain">, con
   return resultOf(["plan"], [[await explain(await analyzeQuery(statement.plan, context), mode, context.workspace)]]);
 }
 
-/** Nothing is ever cached, so these commands only check their table's name. */
-async function checkName(
-  { name, ifExists }: { name?: readonly string[]; ifExists?: boolean },
-  { catalog }: CommandContext,
-): Promise<void> {
-  if (name && !ifExists && !(await catalog.find(name))) throw catalog.notFound(name);
-}
-
 const HANDLERS: Handlers = {
   createView: createSqlView,
   createSourceView,
@@ -60,11 +53,10 @@ const HANDLERS: Handlers = {
   use: useDatabase,
   createDatabase,
   dropDatabase,
-  cache: ({ name, plan }, context) =>
-    plan ? createSqlView({ name, plan, scope: "temporary", ifExists: "fail" }, context) : checkName({ name }, context),
-  uncache: checkName,
-  refresh: checkName,
-  clearCache: () => {},
+  cache: cacheTable,
+  uncache: uncacheTable,
+  refresh,
+  clearCache: (_, { catalog }) => catalog.cache.clear(),
 };
 
 export async function runSqlCommand(plan: SqlText, context: CommandContext): Promise<void> {

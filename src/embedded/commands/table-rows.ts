@@ -62,7 +62,7 @@ export async function writeTable(
   table: StoredTable,
   relation: Relation,
   mode: SaveMode,
-  { workspace }: CommandContext,
+  { catalog, workspace }: CommandContext,
   extra: Partial<Pick<WriteRequest, "options" | "partition">> = {},
 ): Promise<void> {
   const { format, location, partitionBy, options } = table;
@@ -75,6 +75,7 @@ export async function writeTable(
       partitionBy,
       options: { ...options, ...extra.options },
       partition: extra.partition,
+      onChange: (folder) => catalog.cache.refreshPath(folder),
     },
     workspace,
   );

@@ -47,9 +47,10 @@ export async function createStoredTable(request: NewTable, rows: Relation | unde
   await (await catalog.warehouse()).putTable(place.database, table);
 }
 
-async function empty({ location }: StoredTable, { workspace }: CommandContext): Promise<void> {
+async function empty({ location }: StoredTable, { catalog, workspace }: CommandContext): Promise<void> {
   const storage = await storageFor(location, workspace.settings);
   await storage.remove(location);
+  catalog.cache.refreshPath(location);
   await storage.write(`${location}/_SUCCESS`, "");
 }
 
@@ -71,5 +72,5 @@ export async function drop({ what, name, ifExists }: StatementOf<"drop">, { cata
   if (found.entry.kind !== "table") return catalog.setView(found.place, undefined);
   if (what === "view")
     throw new SparkError("WRONG_COMMAND_FOR_OBJECT_TYPE", `\`${found.entry.name}\` is a table. Use DROP TABLE.`);
-  await (await catalog.warehouse()).dropTable(found.place.database, found.entry);
+  await catalog.dropTable(found.place.database, found.entry);
 }

@@ -18,7 +18,15 @@ export async function write(
   if (target.kind === "path") {
     const chosen = format ?? (workspace.settings.get("spark.sql.sources.default") as string);
     return (await connectorFor(chosen, "write")).write(
-      { format: chosen, path: target.path ?? options.path, relation, mode, partitionBy, options },
+      {
+        format: chosen,
+        path: target.path ?? options.path,
+        relation,
+        mode,
+        partitionBy,
+        options,
+        onChange: (folder) => catalog.cache.refreshPath(folder),
+      },
       workspace,
     );
   }

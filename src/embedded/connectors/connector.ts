@@ -26,6 +26,8 @@ export interface Scan {
   /** Whether `select` takes `INPUT_FILE` and `FILE_METADATA`. */
   readonly hasFiles?: boolean;
   readonly partitions?: Partitions;
+  /** The files and folders that it was asked to read, resolved and with globs expanded. */
+  readonly paths?: readonly string[];
 }
 
 /** The columns of a scan that have one value throughout each of its files. */
@@ -67,6 +69,8 @@ export interface WriteRequest {
   readonly options: Options;
   /** Values, as text, of the first partition columns. An overwrite replaces only that partition, even with no rows. */
   readonly partition?: readonly (string | null)[];
+  /** Told of a folder whose files have changed. */
+  onChange(folder: string): void;
 }
 
 /** A position in a source. It is stored as JSON, and two are equal when their JSON is. */

@@ -11,6 +11,12 @@ export function selectPositions(table: string, positions: readonly number[]): st
   return `SELECT ${positions.map((position) => `f${position}`).join(", ") || "1"} FROM ${table}`;
 }
 
+/** Creates such a table of a relation's rows, and returns their number. */
+export async function storeRelation(relation: Relation, table: string, workspace: Workspace): Promise<number> {
+  const names = relation.output.map((_, i) => `f${i}`).join(", ") || "f0";
+  return workspace.run(`CREATE TABLE ${table} (${names}) AS ${await workspace.compile(relation)}`);
+}
+
 export function localScan(schema: StructType, rows: readonly DatumRow[]): Scan {
   const tables = new WeakMap<Workspace, string>();
   const types = schema.fields.map((field) => field.type);

@@ -3,6 +3,7 @@ import type { Expression } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Statement } from "../../plan/statement.js";
 import { keywords } from "../cursor.js";
+import { stringValue } from "../lexer.js";
 import { atQuery, atStatementEnd } from "../lookahead.js";
 import { identifier, identifierList, qualifiedName } from "../names.js";
 import { optionList } from "../options.js";
@@ -72,11 +73,11 @@ function truncate(parser: Parser): Statement {
 }
 
 function cache(parser: Parser): Statement {
-  parser.accept("LAZY");
+  const isLazy = parser.accept("LAZY");
   parser.expect("TABLE");
   const name = qualifiedName(parser);
   if (parser.accept("OPTIONS")) optionList(parser);
-  return parser.accept("AS") || atQuery(parser) ? { kind: "cache", name, plan: parser.query() } : { kind: "cache", name };
+  return { kind: "cache", name, isLazy, plan: parser.accept("AS") || atQuery(parser) ? parser.query() : undefined };
 }
 
 function uncache(parser: Parser): Statement {
@@ -93,8 +94,10 @@ function refresh(parser: Parser): Statement {
   if (parser.accept("TABLE")) return { kind: "refresh", name: qualifiedName(parser) };
   if (parser.at("FUNCTION")) throw unsupported("REFRESH FUNCTION");
   if (atStatementEnd(parser)) throw parser.unexpected("TABLE or a path");
-  while (!atStatementEnd(parser)) parser.next();
-  return { kind: "refresh" };
+  if (parser.atString()) return { kind: "refresh", path: stringValue(parser.next()) };
+  let path = "";
+  while (!atStatementEnd(parser)) path += parser.next().text;
+  return { kind: "refresh", path };
 }
 
 const COMMANDS: Readonly<Record<string, (parser: Parser) => Statement>> = {

@@ -12,7 +12,7 @@ async function read(request: ReadRequest, workspace: Workspace): Promise<Scan> {
   }
   // Spark takes the largest first, which decides the order of rows and whose header names the columns.
   const files = listing.files.toSorted((a, b) => b.size - a.size);
-  return scanFiles(await layoutOf(request, { ...listing, files }, workspace), files);
+  return { ...scanFiles(await layoutOf(request, { ...listing, files }, workspace), files), paths: listing.targets };
 }
 
 /** JSON, CSV, text and Parquet. */

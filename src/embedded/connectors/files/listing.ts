@@ -67,23 +67,29 @@ function fileFilter(options: Options, settings: Settings): (file: FileInfo) => b
 }
 
 /** The data files under `paths`, which may be files, folders or globs. One that matches nothing is `PATH_NOT_FOUND`. */
-export async function listFiles(paths: readonly string[], options: Options, settings: Settings): Promise<Listing> {
+export async function listFiles(
+  paths: readonly string[],
+  options: Options,
+  settings: Settings,
+): Promise<Listing & { readonly targets: readonly string[] }> {
+  const targets: string[] = [];
   const found: (readonly FileInfo[])[] = [];
   const folders = new Set<string>();
   for (const path of paths) {
     const storage = await storageFor(path, settings);
     for (const target of await targetsOf(path, storage)) {
+      targets.push(target.path);
       folders.add(target.isFolder ? target.path : parentOf(target.path));
       found.push(await filesOf(target, storage));
     }
   }
   const files = found.flat().filter(fileFilter(options, settings));
-  if (flag(options, "recursiveFileLookup", false)) return { files, roots: new Set(), skipped: [] };
+  if (flag(options, "recursiveFileLookup", false)) return { targets, files, roots: new Set(), skipped: [] };
   const basePath = option(options, "basePath");
   const roots = basePath === undefined ? folders : new Set([(await storageFor(basePath, settings)).resolve(basePath)]);
   if (basePath !== undefined && ![...folders].every((folder) => `${folder}/`.startsWith(`${[...roots][0]}/`)))
     throw invalidOption("basePath", basePath, "a folder that holds every path to be read");
   const partitioned = files.filter((file) => partitionOf(file.path, roots).names.length > 0);
   const read = new Set(partitioned.length ? partitioned : files.filter((file) => folders.has(parentOf(file.path))));
-  return { files: files.filter((file) => read.has(file)), roots, skipped: files.filter((file) => !read.has(file)) };
+  return { targets, files: files.filter((file) => read.has(file)), roots, skipped: files.filter((file) => !read.has(file)) };
 }

@@ -51,5 +51,6 @@ export async function saveFiles(request: WriteRequest, workspace: Workspace): Pr
     for (const replaced of new Set(dynamic ? written.map(parentOf) : [[folder, ...named].join("/")]))
       await removeAllBut(kept, replaced, storage);
   }
+  request.onChange(folder);
   await storage.write(`${folder}/_SUCCESS`, "");
 }
