@@ -21,7 +21,7 @@ import { RemoteQuery } from "./streaming/remote-query.js";
 import { parseAddress } from "./transport/address.js";
 import { Channel } from "./transport/channel.js";
 import { runCommand } from "./transport/execution.js";
-import type { AnalyzeResponse, ExecuteResponse, Message, QueryId, TypeMessage } from "./transport/messages.js";
+import type { AnalyzeResponse, ExecuteResponse, Message, QueryId } from "./transport/messages.js";
 
 const CLOSE_PATIENCE_MS = 3000;
 
@@ -46,7 +46,7 @@ class ConnectBackend implements Backend {
       onSessionLost: () => this.#monitor.sessionLost(),
     });
     this.#conf = new RemoteConf(this.#channel);
-    this.#state = new SessionState(this.#channel);
+    this.#state = new SessionState(this.#channel, this.#conf);
     this.#settings = new SessionSettings(this.#channel, this.#conf, (path) => this.#state.path(path));
     this.#monitor = new QueryMonitor(this.#channel);
     this.#checkpoints = new Checkpoints(this.#channel, this.#conf);
@@ -63,14 +63,9 @@ class ConnectBackend implements Backend {
   }
 
   async describe(plan: Plan, options: CallOptions = {}): Promise<PlanDescription> {
-    const prepared = await this.#prepare(options, (encoder) => ({ plan: { root: encoder.encode(plan) } }));
-    const ask = (what: string): Promise<AnalyzeResponse> => this.#analyze({ ...prepared, message: { [what]: prepared.message } });
-    const [{ schema }, { is_streaming }] = await Promise.all([ask("schema"), ask("is_streaming")]);
-    return {
-      schema: decodeType(schema?.schema as TypeMessage) as StructType,
-      isStreaming: is_streaming?.is_streaming === true,
-      tables: [...prepared.names],
-    };
+    const prepared = await this.#prepare(options, (encoder) => ({ root: encoder.encode(plan) }));
+    const { type, isStreaming } = await this.#advised(this.#state.describe(prepared));
+    return { schema: decodeType(type) as StructType, isStreaming, tables: [...prepared.names] };
   }
 
   async explain(plan: Plan, mode: ExplainMode, options: CallOptions = {}): Promise<string> {
@@ -184,7 +179,7 @@ class ConnectBackend implements Backend {
       options.onNotice(this.#openingNotice);
       this.#openingNotice = undefined;
     }
-    return this.#state.prepare(options, build);
+    return this.#advised(this.#state.prepare(options, build));
   }
 
   async #command(options: CallOptions, build: (encoder: PlanEncoder) => Message): Promise<Partial<ExecuteResponse>> {

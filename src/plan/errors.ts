@@ -41,6 +41,11 @@ export function cancelled(): SparkError {
   return new SparkError("OPERATION_CANCELED", "The operation was cancelled.");
 }
 
+/** An error's message, for another error to repeat. */
+export function withoutClass(error: SparkError): string {
+  return error.message.slice(`[${error.errorClass}] `.length);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

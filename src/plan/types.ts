@@ -186,6 +186,11 @@ export function simpleString(type: DataType): string {
   }
 }
 
+/** A type as checkpoints store it: without the names of fields, which may change freely. */
+export function namelessString(type: DataType): string {
+  return childTypes(type).length ? `${type.kind}<${childTypes(type).map(namelessString).join(",")}>` : simpleString(type);
+}
+
 export function backquote(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
 }

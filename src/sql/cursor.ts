@@ -9,10 +9,6 @@ export function keywords(list: string): ReadonlySet<string> {
   return new Set(list.split(" "));
 }
 
-export function withoutClass(error: SparkError): string {
-  return error.message.slice(`[${error.errorClass}] `.length);
-}
-
 /** A place in a text's tokens, with the steps that every part of the grammar takes. It never goes back. */
 export class Cursor {
   readonly text: string;

@@ -1,9 +1,9 @@
 /** Spark SQL and DDL text to plans. */
-import { SparkError } from "../plan/errors.js";
+import { SparkError, withoutClass } from "../plan/errors.js";
 import type { Expression } from "../plan/expression.js";
 import type { Statement } from "../plan/statement.js";
 import { type DataType, type StructType, structOf } from "../plan/types.js";
-import { Cursor, withoutClass } from "./cursor.js";
+import { Cursor } from "./cursor.js";
 import { dataType, field } from "./data-types.js";
 import { namedExpression } from "./expressions/items.js";
 import { expression, valueExpression } from "./expressions/operators.js";

@@ -8,9 +8,9 @@ def fail(error_class, message):
     raise RuntimeError("${FUNCTION_FAILURE} " + json.dumps({"errorClass": error_class, "message": message}))
 `;
 
-/** Pipes Arrow batches through a `node` child, in the frames that `udf-worker.ts` reads. A child outlives its task. */
-export const UDF_RELAY = `${FAIL}
-import base64, os, shutil, struct, subprocess, sys
+/** Pipes Arrow batches through a `node` child, in the frames that `worker/serve.ts` reads. A child outlives its task. */
+const CHILDREN = `${FAIL}
+import contextlib, os, shutil, struct, subprocess, sys
 import pyarrow
 
 MOST_CHILDREN = 8
@@ -41,29 +41,70 @@ def exchange(child, columns, name):
         fail("FAILED_EXECUTE_UDF", f"The node process that ran the function \`{name}\` ended. See the executor's log.")
     payload = child.stdout.read(length)
     if not succeeded:
-        fail("FAILED_EXECUTE_UDF", f"The function \`{name}\` failed: {payload.decode()}")
+        fail(*json.loads(payload))
     return pyarrow.ipc.open_stream(payload).read_all().column(0).combine_chunks()
+
+@contextlib.contextmanager
+def borrowed_child(settings):
+    idle = sys.__dict__.setdefault("millrace_children", {})
+    child = idle.pop(settings["key"], None)
+    if child is None or child.poll() is not None:
+        child = start(settings)
+    try:
+        yield child
+    except BaseException:
+        child.kill()
+        raise
+    idle[settings["key"]] = child
+    while len(idle) > MOST_CHILDREN:
+        idle.pop(next(iter(idle))).kill()
+`;
+
+export const UDF_RELAY = `${CHILDREN}
+import base64
 
 def build(settings):
     from pyspark.sql.pandas.types import from_arrow_type
 
     def relay(batches):
-        idle = sys.__dict__.setdefault("millrace_children", {})
-        child = idle.pop(settings["key"], None)
-        if child is None or child.poll() is not None:
-            child = start(settings)
-        try:
+        with borrowed_child(settings) as child:
             for columns in batches:
                 yield exchange(child, columns if isinstance(columns, tuple) else (columns,), settings["name"])
-        except BaseException:
-            child.kill()
-            raise
-        idle[settings["key"]] = child
-        while len(idle) > MOST_CHILDREN:
-            idle.pop(next(iter(idle))).kill()
 
     result = pyarrow.ipc.open_stream(base64.b64decode(settings["emptyResult"])).schema.field(0)
     return relay, from_arrow_type(result.type, prefer_timestamp_ntz=True)
+`;
+
+/** Gives each key's packed rows and state to `callGroup` in `worker/groups.ts`, and hands its answer to Spark. */
+export const GROUP_RELAY = `${CHILDREN}
+def build(settings):
+    import pandas
+    from pyspark.sql.types import StringType, StructType
+
+    def watermark_of(state):
+        try:
+            return state.getCurrentWatermarkMs()
+        except RuntimeError:
+            return None
+
+    def relay(key, frames, state):
+        before = state.get[0] if state.exists else None
+        now = state.getCurrentProcessingTimeMs()
+        rows = [row for frame in frames for row in frame["row"]]
+        request = {"rows": rows, "state": before, "hasTimedOut": state.hasTimedOut, "processingMs": now, "watermarkMs": watermark_of(state)}
+        with borrowed_child(settings) as child:
+            answer = json.loads(exchange(child, [pyarrow.array([json.dumps(request)])], settings["name"])[0].as_py())
+        if answer["state"] is None:
+            state.remove()
+        elif answer["state"] != before:
+            state.update((answer["state"],))
+        if answer["timeoutMs"] is not None and settings["timeout"] == "eventTime":
+            state.setTimeoutTimestamp(answer["timeoutMs"])
+        elif answer["timeoutMs"] is not None:
+            state.setTimeoutDuration(answer["timeoutMs"] - now)
+        return [pandas.DataFrame({"output": [answer["output"]]})]
+
+    return relay, StructType().add("output", StringType())
 `;
 
 /** Posts each batch in the session's settings and waits there for the client's answer, so the client opens no port. */

@@ -3,11 +3,23 @@ import { rowsToArrow } from "../../plan/arrow.js";
 import { internalError, SparkError, unsupported } from "../../plan/errors.js";
 import type { Expression } from "../../plan/expression.js";
 import { groupingKeys } from "../../plan/grouping.js";
-import type { Aggregate, Join, JoinType, Limit, LocalRows, Options, PassThrough, Plan, SqlText } from "../../plan/plan.js";
+import type {
+  Aggregate,
+  Join,
+  JoinType,
+  Limit,
+  LocalRows,
+  MapGroupsWithState,
+  Options,
+  PassThrough,
+  Plan,
+  SqlText,
+} from "../../plan/plan.js";
 import { asNullable, containsType } from "../../plan/types.js";
 import { udfFunction } from "../bridge/udf.js";
 import type { Message } from "../transport/messages.js";
 import { type ExpressionContext, encodeExpression, encodeSortOrder } from "./expressions.js";
+import { encodeStatefulMap, type GroupInput } from "./stateful.js";
 import { encodeLiteral, encodeType, quoteParts, schemaDdl } from "./types.js";
 
 /** The `handle` of rows that the server holds. */
@@ -78,9 +90,13 @@ export class PlanEncoder {
   batchSession: string | undefined;
   /** Every `PythonFunction` in the plan. They still lack the version of the server's Python. */
   readonly pythonFunctions: Message[] = [];
+  /** Operators that were left out for want of their `GroupInput`. With any, the plan must be encoded again. */
+  readonly undescribed = new Set<MapGroupsWithState>();
   readonly #session: PlanSession;
+  readonly #groupInputs: ReadonlyMap<MapGroupsWithState, GroupInput>;
 
-  constructor(session: PlanSession) {
+  constructor(session: PlanSession, groupInputs: ReadonlyMap<MapGroupsWithState, GroupInput>) {
+    this.#groupInputs = groupInputs;
     this.#session = session;
   }
 
@@ -111,6 +127,7 @@ export class PlanEncoder {
     const session = this.#session;
     const all = (expressions: readonly Expression[]): Message[] =>
       expressions.map((expression) => encodeExpression(expression, context));
+    if (plan.kind === "mapGroupsWithState") return this.#statefulMap(plan, context);
     const input = "input" in plan ? this.encode(plan.input) : undefined;
     switch (plan.kind) {
       case "sql":
@@ -238,17 +255,19 @@ export class PlanEncoder {
       case "coalesce":
       case "hint":
         return encodeAdvice(plan, input as Message, all(plan.expressions));
-      case "mapGroupsWithState":
-        throw unsupported(
-          "flatMapGroupsWithState on Spark Connect",
-          "Run this query on the embedded engine, or keep the state in foreachBatch.",
-        );
       case "values":
       case "with":
       case "lateralView":
       case "pivot":
         throw internalError(`A ${plan.kind} operator, which only our SQL parser makes, reached Spark Connect.`);
     }
+  }
+
+  #statefulMap(plan: MapGroupsWithState, context: ExpressionContext): Message {
+    const input = this.#groupInputs.get(plan);
+    if (input) return encodeStatefulMap(plan, input, this, context);
+    this.undescribed.add(plan);
+    return {};
   }
 
   #sql({ text, args = {} }: SqlText, context: ExpressionContext): Message {

@@ -29,7 +29,12 @@ export interface TypeMessage {
   readonly array?: { readonly element_type: TypeMessage; readonly contains_null?: boolean };
   readonly map?: { readonly key_type: TypeMessage; readonly value_type: TypeMessage; readonly value_contains_null?: boolean };
   readonly struct?: {
-    readonly fields: readonly { readonly name?: string; readonly data_type: TypeMessage; readonly nullable?: boolean }[];
+    readonly fields: readonly {
+      readonly name?: string;
+      readonly data_type: TypeMessage;
+      readonly nullable?: boolean;
+      readonly metadata?: string;
+    }[];
   };
   readonly udt?: { readonly sql_type: TypeMessage };
   readonly time?: { readonly precision?: number };

@@ -16,7 +16,7 @@ message DataType {
   message Decimal { int32 scale = 1; int32 precision = 2; }
   message Interval { int32 start_field = 1; int32 end_field = 2; }
   message Array { DataType element_type = 1; bool contains_null = 2; }
-  message Field { string name = 1; DataType data_type = 2; bool nullable = 3; }
+  message Field { string name = 1; DataType data_type = 2; bool nullable = 3; string metadata = 4; }
   message Struct { repeated Field fields = 1; }
   message Map { DataType key_type = 1; DataType value_type = 2; bool value_contains_null = 3; }
   message Udt { DataType sql_type = 5; }
@@ -45,7 +45,7 @@ message Expression {
   message Function { string function_name = 1; repeated Expression arguments = 2; bool is_distinct = 3; }
   message Text { string expression = 1; }
   message Star { string unparsed_target = 1; int64 plan_id = 2; }
-  message Alias { Expression expr = 1; repeated string name = 2; }
+  message Alias { Expression expr = 1; repeated string name = 2; string metadata = 3; }
   message Cast { Expression expr = 1; DataType type = 2; Mode eval_mode = 4; enum Mode { EVAL_MODE_UNSPECIFIED = 0; EVAL_MODE_TRY = 3; } }
   message Regex { string col_name = 1; }
   message SortOrder {
@@ -80,7 +80,7 @@ message Relation {
   Renames with_columns_renamed = 19; Drop drop = 21; Limit tail = 22; WithColumns with_columns = 23; Hint hint = 24;
   Unpivot unpivot = 25; RepartitionBy repartition_by_expression = 27; Parse parse = 30; Watermark with_watermark = 33;
   Cached cached_remote_relation = 37; WithRelations with_relations = 41; TableFunction unresolved_table_valued_function = 43;
-  LateralJoin lateral_join = 44;
+  LateralJoin lateral_join = 44; GroupsWithState apply_in_pandas_with_state = 34;
   message Common { int64 plan_id = 2; }
   message Read { NamedTable named_table = 1; DataSource data_source = 2; bool is_streaming = 3; }
   message NamedTable { string unparsed_identifier = 1; map<string, string> options = 2; }
@@ -132,6 +132,10 @@ message Relation {
     enum Format { PARSE_FORMAT_UNSPECIFIED = 0; PARSE_FORMAT_CSV = 1; PARSE_FORMAT_JSON = 2; }
   }
   message Watermark { Relation input = 1; string event_time = 2; string delay_threshold = 3; }
+  message GroupsWithState {
+    Relation input = 1; repeated Expression grouping_expressions = 2; Udf func = 3; string output_schema = 4; string state_schema = 5;
+    string output_mode = 6; string timeout_conf = 7;
+  }
   message Cached { string relation_id = 1; }
   message WithRelations { Relation root = 1; repeated Relation references = 2; }
   message TableFunction { string function_name = 1; repeated Expression arguments = 2; }

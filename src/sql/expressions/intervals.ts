@@ -1,9 +1,9 @@
 import type { CalendarInterval } from "../../plan/datum.js";
-import { SparkError } from "../../plan/errors.js";
+import { SparkError, withoutClass } from "../../plan/errors.js";
 import { type Literal, literalOf } from "../../plan/expression.js";
 import { fitsLong, MICROS_PER_DAY } from "../../plan/time/calendar.js";
 import { parseCalendarInterval, parseDayTime, parseYearMonth } from "../../plan/time/index.js";
-import { type Cursor, keywords, withoutClass } from "../cursor.js";
+import { type Cursor, keywords } from "../cursor.js";
 import { DAY_TIME_FIELDS, intervalFields, intervalType, YEAR_MONTH_FIELDS } from "../data-types.js";
 import type { Token } from "../lexer.js";
 

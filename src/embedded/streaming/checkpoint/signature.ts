@@ -1,6 +1,6 @@
 /** What a checkpoint remembers of its query, to tell whether a changed one can still use it. */
 import { SparkError } from "../../../plan/errors.js";
-import { childTypes, type DataType, simpleString } from "../../../plan/types.js";
+import { namelessString } from "../../../plan/types.js";
 import type { Field } from "../../ir/relation.js";
 import type { Dataflow } from "../dataflow.js";
 
@@ -16,13 +16,8 @@ export interface Signature {
   readonly operators: readonly OperatorSignature[];
 }
 
-/** Without names, which may change freely. */
-function typeText(type: DataType): string {
-  return childTypes(type).length ? `${type.kind}<${childTypes(type).map(typeText).join(",")}>` : simpleString(type);
-}
-
 function typesText(tables: readonly (readonly Field[])[]): string {
-  return tables.map((fields) => `(${fields.map(({ type }) => typeText(type)).join(", ")})`).join(" and ");
+  return tables.map((fields) => `(${fields.map(({ type }) => namelessString(type)).join(", ")})`).join(" and ");
 }
 
 export function signatureOf({ sources, operators }: Dataflow): Signature {

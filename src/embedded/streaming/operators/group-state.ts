@@ -1,13 +1,14 @@
 import type { DatumRow } from "../../../plan/datum.js";
+import { type GroupCall, type GroupTimes, groupCaller } from "../../../plan/group-function.js";
 import { LONG } from "../../../plan/types.js";
 import { columnName } from "../../engine/physical.js";
 import type { Workspace } from "../../engine/workspace.js";
 import { newField } from "../../ir/build.js";
 import type { Field, Relation, StatefulMapRelation } from "../../ir/relation.js";
+import { schemaOf } from "../../ir/walk.js";
 import { markedField } from "../event-time.js";
 import { StateTable } from "../state-table.js";
 import { columnList, pagesOf, RowBuffer, rowsFrom, type Stored, sameKeys, store, storeQuery, summarize } from "../tables.js";
-import { type GroupCall, type GroupTimes, groupCaller } from "./group-function.js";
 import { type Outcome, type StatefulOperator, type Step, splitLate } from "./operator.js";
 
 /** Hands out a table's rows in order, as many at a time as are asked for. */
@@ -74,13 +75,19 @@ export class GroupStateOperator implements StatefulOperator {
 
     const hasWatermark = node.input.output.some(({ eventTime }) => eventTime);
     const times: GroupTimes = { processingMs: step.timestampMs, watermarkMs: hasWatermark ? step.watermarkMs : undefined };
-    const call = groupCaller(node, times, workspace.settings);
+    const call = groupCaller({
+      ...node.spec,
+      keySchema: schemaOf(node.keys),
+      rowSchema: schemaOf(node.rowFields),
+      outputSchema: schemaOf(node.output),
+      timeZone: workspace.settings.timeZone,
+    });
     const [output, changes] = [await RowBuffer.create(workspace, node.output), await RowBuffer.create(workspace, state.fields)];
     for await (const page of pagesOf(workspace, groups)) {
       for (const group of page) {
         const key = group.slice(0, node.keys.length);
         const [value, timeout, count] = group.slice(node.keys.length);
-        const request: GroupCall = { key, rows: await take(Number(count)), value, hasTimedOut: count === 0n };
+        const request: GroupCall = { key, rows: await take(Number(count)), value, hasTimedOut: count === 0n, times };
         const result = call(request, (row) => output.add(row));
         const after = [result.value, result.timeoutMs === undefined ? null : BigInt(result.timeoutMs)];
         if (after[0] !== value || after[1] !== timeout) changes.add([...key, ...after]);

@@ -1,13 +1,17 @@
 /** The user's side of `flatMapGroupsWithState`: values as `collect()` gives them, and the handle on a key's state. */
-import type { Datum, DatumRow } from "../../../plan/datum.js";
-import { messageOf, SparkError } from "../../../plan/errors.js";
-import type { GroupState } from "../../../plan/group-state.js";
-import type { MapGroupsWithState } from "../../../plan/plan.js";
-import { parseCalendarInterval } from "../../../plan/time/index.js";
-import { describeValue, fromUserValue, toUserValue } from "../../../plan/values.js";
-import type { StatefulMapRelation } from "../../ir/relation.js";
-import { schemaOf } from "../../ir/walk.js";
-import type { Settings } from "../../settings.js";
+import type { Datum, DatumRow } from "./datum.js";
+import { messageOf, SparkError } from "./errors.js";
+import type { GroupState } from "./group-state.js";
+import type { MapGroupsWithState } from "./plan.js";
+import { parseCalendarInterval } from "./time/index.js";
+import type { StructType } from "./types.js";
+import { describeValue, fromUserValue, toUserValue } from "./values.js";
+
+export interface GroupFunction extends Pick<MapGroupsWithState, "fn" | "outputSchema" | "stateSchema" | "timeout"> {
+  readonly keySchema: StructType;
+  readonly rowSchema: StructType;
+  readonly timeZone: string;
+}
 
 export interface GroupTimes {
   readonly processingMs: number;
@@ -21,6 +25,7 @@ export interface GroupCall {
   /** The state; null if there is none. */
   readonly value: Datum;
   readonly hasTimedOut: boolean;
+  readonly times: GroupTimes;
 }
 
 const MS_PER_DAY = 86_400_000;
@@ -116,14 +121,12 @@ function isIterable(value: unknown): value is Iterable<unknown> {
 
 /** Calls the user's function for one key, passes its rows to `emit`, and returns the key's state and timeout after it. */
 export function groupCaller(
-  { keys, rowFields, output, spec }: StatefulMapRelation,
-  times: GroupTimes,
-  { timeZone }: Settings,
+  spec: GroupFunction,
 ): (call: GroupCall, emit: (row: DatumRow) => void) => { readonly value: Datum; readonly timeoutMs: number | undefined } {
-  const [toKey, toRow, toState] = [schemaOf(keys), schemaOf(rowFields), spec.stateSchema].map(toUserValue);
-  const [fromRow, fromState] = [schemaOf(output), spec.stateSchema].map((type) => fromUserValue(type, () => timeZone));
+  const [toKey, toRow, toState] = [spec.keySchema, spec.rowSchema, spec.stateSchema].map(toUserValue);
+  const [fromRow, fromState] = [spec.outputSchema, spec.stateSchema].map((type) => fromUserValue(type, () => spec.timeZone));
   const fn = spec.fn as (key: unknown, rows: unknown[], state: GroupState<unknown>) => unknown;
-  return ({ key, rows, value, hasTimedOut }, emit) => {
+  return ({ key, rows, value, hasTimedOut, times }, emit) => {
     const state = new KeyState(toState(value), hasTimedOut, spec.timeout, times);
     try {
       const result = fn(toKey(key), rows.map(toRow), state) ?? [];
