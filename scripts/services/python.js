@@ -14,6 +14,8 @@ export function pythonEnvironment(name, packages) {
     process.platform === "win32" ? path.join(folder, "Scripts", `${command}.exe`) : path.join(folder, "bin", command);
   const record = path.join(folder, "millrace-packages.txt");
   if (!existsSync(program("python")) || !existsSync(program("pip"))) create(folder);
+  // JupyterLab runs a CommonJS script from here, which would otherwise fall under the project's "type": "module".
+  writeFileSync(path.join(folder, "package.json"), '{ "type": "commonjs" }\n');
   const installed = existsSync(record) ? readFileSync(record, "utf8").split("\n") : [];
   const missing = packages.filter((requirement) => !installed.includes(requirement));
   if (missing.length > 0) {
