@@ -3,8 +3,14 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { startSpark } from "../../scripts/services/spark.js";
 
-// The quick compiler alone suits a server that lives for minutes.
-const conf = { "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" };
+const conf = {
+  // The quick compiler alone suits a server that lives for minutes.
+  "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+  // Without Hadoop's native library, the default manager starts several processes for each checkpoint file.
+  "spark.sql.streaming.checkpointFileManagerClass":
+    "org.apache.spark.sql.execution.streaming.checkpointing.FileSystemBasedCheckpointFileManager",
+  "spark.sql.streaming.checkpoint.fileChecksum.enabled": false,
+};
 
 export default async function setup(project) {
   let spark;
